@@ -1,0 +1,1 @@
+//! The evaluator of JMF's intermediate representation.

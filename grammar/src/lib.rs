@@ -1,0 +1,3 @@
+//! The JMF lexer, parser and syntax tree.
+
+pub mod ast;

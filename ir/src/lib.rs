@@ -1,0 +1,1 @@
+//! The JMF intermediate representation, class model and compile-time heap.

@@ -1,0 +1,1 @@
+//! What a JMF access means for a given class, as IR.

@@ -1,0 +1,1 @@
+//! The JMF specialiser and whole-program optimiser.

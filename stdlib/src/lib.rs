@@ -1,0 +1,1 @@
+//! The JMF standard library, embedded.

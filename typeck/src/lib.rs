@@ -1,0 +1,1 @@
+//! The JMF type checker, which lowers programs to IR.
