@@ -1,1 +1,30 @@
 //! The JMF intermediate representation, class model and compile-time heap.
+
+mod builder;
+mod class;
+mod executable;
+mod function;
+mod heap;
+mod layout;
+mod op;
+mod prim;
+mod print;
+mod program;
+mod selector;
+mod types;
+mod verify;
+
+pub mod cfg;
+
+pub use builder::{Builder, Checkpoint};
+pub use class::{Applied, Attribute, Class, ClassId, ClassKind, Code, Operation, Stage, TemplateId};
+pub use executable::{Executable, Fault};
+pub use function::{Args, Block, BlockId, Edge, Function, Inst, Term, ValueId};
+pub use heap::{Birth, Heap, Object, ObjectId, Value};
+pub use layout::{BUFFER_HEADER_SIZE, Field, FieldId, FieldSpec, HEADER_SIZE, Layout, Storage};
+pub use op::Op;
+pub use prim::{Effect, Prim};
+pub use program::{FuncId, FunctionInfo, Global, GlobalId, Loc, LocId, Origin, Program, Signature};
+pub use selector::{Access, Receiver, Selector, SelectorId};
+pub use types::TypeList;
+pub use verify::verify;

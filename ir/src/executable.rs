@@ -1,0 +1,54 @@
+//! A whole optimised program: all that the code generator needs beside the `Program`.
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::{ClassId, FieldId, FuncId, Function, GlobalId, ObjectId, SelectorId};
+
+/// A check that an instruction makes by itself. When it fails, a library operation that never returns is called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fault {
+    /// Takes the message.
+    Null,
+    /// Takes the message.
+    Frozen,
+    /// Takes the index and the length.
+    Index,
+    Overflow,
+    DivisionByZero,
+}
+
+impl Fault {
+    pub const ALL: [Fault; 5] = [Fault::Null, Fault::Frozen, Fault::Index, Fault::Overflow, Fault::DivisionByZero];
+
+    pub fn operation(self) -> &'static str {
+        match self {
+            Fault::Null => "_failNull",
+            Fault::Frozen => "_failFrozen",
+            Fault::Index => "_failIndex",
+            Fault::Overflow => "_failOverflow",
+            Fault::DivisionByZero => "_failDivision",
+        }
+    }
+}
+
+pub struct Executable {
+    /// Takes nothing, and catches every error.
+    pub entry: FuncId,
+    pub functions: IndexMap<FuncId, Arc<Function>, FxBuildHasher>,
+    /// By `Fault as usize`.
+    pub faults: [FuncId; Fault::ALL.len()],
+    /// The classes that can have instances. `Int`, `Float`, `Bool`, `Str` and `[Obj]` are always among them.
+    pub classes: IndexSet<ClassId, FxBuildHasher>,
+    /// For each selector that is dispatched, the accessor of every class that can be its receiver.
+    pub tables: IndexMap<SelectorId, Vec<(ClassId, FuncId)>, FxBuildHasher>,
+    /// The compile-time objects that the program can reach. An instance of a value class is here also where it lies
+    /// inside another object.
+    pub objects: IndexSet<ObjectId, FxBuildHasher>,
+    /// The fields that some code reads. In `objects`, every other field is left zero. All fields of a value class count
+    /// as read.
+    pub live_fields: FxHashSet<FieldId>,
+    pub globals: IndexSet<GlobalId, FxBuildHasher>,
+}

@@ -1,0 +1,84 @@
+//! Instructions.
+
+use crate::{Applied, ClassId, Effect, FieldId, FuncId, GlobalId, ObjectId, Prim, SelectorId, Value};
+
+/// Every instruction has a result; where it has nothing to give, that is typed `Null` and never used. The type of
+/// a value fixes its representation, and an operand has the representation that its use expects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    // Only in generic templates.
+    /// Refuses a number that does not fit this type, if it is narrow.
+    Narrow(ClassId),
+    /// Makes a closure of this function, which takes the operands in front of its own arguments.
+    Closure(FuncId),
+    /// Makes an instance of this class with every field at its initial value, as an `Obj`.
+    Allocate(ClassId),
+
+    // Only before optimisation.
+    /// Throws `NullError` for a `null` receiver.
+    Access(SelectorId),
+    /// Converts to the result's type, or throws `CastError`.
+    Cast,
+    /// A type application whose arguments are computed.
+    Apply(Applied),
+
+    /// The value in the representation of the result's type: `Int(1)` typed `Obj` is a boxed one.
+    Const(Value),
+    Prim(Prim),
+    Call(FuncId),
+    /// Calls the accessor that this selector's table holds for the class of the first operand, a reference that is
+    /// not `null`.
+    Dispatch(SelectorId),
+    /// Converts to the result's type, which the operand is known to have. It boxes; or unboxes, which freezes the box
+    /// of a value class; or, between references, does nothing. A narrowing one depends on the test that guards it.
+    Convert,
+    /// The operand, a reference, which a test before it has shown to be an instance of exactly this class.
+    Assume(ClassId),
+    /// Whether a reference is an instance of this class or a subclass. After optimisation the only list type here is
+    /// `[Obj]`, and the test is on the header alone.
+    Is(ClassId),
+    IsExactly(ClassId),
+    /// Allocates an object, with one operand for each field in `Layout::fields` that is not inline cells. Cells are
+    /// zero. For a value class it makes a box that is not yet frozen.
+    Make(ClassId),
+    /// Like `Make`, for a value class without cells, but gives the value itself.
+    Pack(ClassId),
+    /// From a reference, or from a value of a value class.
+    Load(FieldId),
+    /// Object, value. A number has been checked, or rounded, to fit a narrow field.
+    Store(FieldId),
+    /// Reference, index; the index has been checked.
+    LoadCell(FieldId),
+    /// Reference, index, value.
+    StoreCell(FieldId),
+    /// Length, which is not negative; the value of every element.
+    MakeBuffer(ClassId),
+    BufferLength,
+    /// Buffer of this class, index; the index has been checked.
+    LoadElement(ClassId),
+    /// Buffer, index, value.
+    StoreElement(ClassId),
+    LoadGlobal(GlobalId),
+    StoreGlobal(GlobalId),
+    /// Raises `Fault::Null` with this string.
+    CheckNull(ObjectId),
+    /// Raises `Fault::Frozen` with this string if the object is frozen. All objects of the image are.
+    CheckMutable(ObjectId),
+}
+
+impl Op {
+    pub fn effect(self) -> Effect {
+        match self {
+            Op::Prim(prim) => prim.effect(),
+            Op::Const(_) | Op::Pack(_) | Op::Is(_) | Op::IsExactly(_) => Effect::Pure,
+            Op::Convert | Op::Assume(_) | Op::BufferLength => Effect::Guarded,
+            Op::Load(_) | Op::LoadCell(_) | Op::LoadElement(_) | Op::LoadGlobal(_) => Effect::Reads,
+            Op::Make(_) | Op::MakeBuffer(_) | Op::Closure(_) | Op::Allocate(_) => Effect::Allocates,
+            Op::CheckNull(_) | Op::Narrow(_) => Effect::Checks,
+            Op::Store(_) | Op::StoreCell(_) | Op::StoreElement(_) | Op::StoreGlobal(_) => Effect::Writes,
+            Op::CheckMutable(_) | Op::Call(_) | Op::Dispatch(_) | Op::Access(_) | Op::Cast | Op::Apply(_) => {
+                Effect::Anything
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! The primitives. `stdlib/kernel/primitives.jmf` gives their types and contracts; the evaluator and the code
+//! generator each cover this one table.
+
+/// What an instruction may do, which decides what an optimiser may do with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Depends on its operands alone, and is safe anywhere.
+    Pure,
+    /// Depends on its operands alone, but is safe only after the checks in front of it.
+    Guarded,
+    /// Reads memory that may change.
+    Reads,
+    Allocates,
+    /// Depends on its operands alone, and may throw.
+    Checks,
+    /// Writes the memory that it names.
+    Writes,
+    /// Acts on the world outside the heap. Compile-time code may not.
+    External,
+    Anything,
+}
+
+impl Effect {
+    /// Whether the instruction can go when nothing uses its result.
+    pub fn is_removable(self) -> bool {
+        matches!(self, Self::Pure | Self::Guarded | Self::Reads | Self::Allocates)
+    }
+}
+
+macro_rules! prims {
+    ($($effect:ident: $($variant:ident $name:literal),*;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Prim {
+            $($($variant,)*)*
+        }
+
+        impl Prim {
+            pub const ALL: &[Prim] = &[$($(Prim::$variant,)*)*];
+
+            /// The library declares the primitive under this name, after two underscores.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $($(Prim::$variant => $name,)*)*
+                }
+            }
+
+            pub fn effect(self) -> Effect {
+                match self {
+                    $($(Prim::$variant)|* => Effect::$effect,)*
+                }
+            }
+        }
+    };
+}
+
+prims! {
+    Checks: Add "add", Subtract "subtract", Multiply "multiply", Divide "divide", Remainder "remainder",
+        CheckIndex "checkIndex";
+    Pure: WrappingAdd "wrappingAdd", WrappingSubtract "wrappingSubtract", WrappingMultiply "wrappingMultiply",
+        And "and", Or "or", Xor "xor", ShiftLeft "shiftLeft", ShiftRight "shiftRight",
+        ShiftRightUnsigned "shiftRightUnsigned", BitCount "bitCount", LeadingZeros "leadingZeros",
+        TrailingZeros "trailingZeros", IntEqual "intEqual", IntLess "intLess", IntLessEqual "intLessEqual",
+        Not "not", BoolEqual "boolEqual", Identical "identical";
+    Pure: FloatAdd "floatAdd", FloatSubtract "floatSubtract", FloatMultiply "floatMultiply",
+        FloatDivide "floatDivide", FloatRemainder "floatRemainder", FloatNegate "floatNegate",
+        FloatEqual "floatEqual", FloatLess "floatLess", FloatLessEqual "floatLessEqual", IntToFloat "intToFloat",
+        FloatToInt "floatToInt", FloatBits "floatBits", FloatFromBits "floatFromBits", RoundToF32 "roundToF32",
+        FloatAbs "floatAbs", Sqrt "sqrt", Floor "floor", Ceil "ceil", Sin "sin", Cos "cos", Tan "tan",
+        Atan2 "atan2", Exp "exp", Log "log", Pow "pow";
+    Guarded: StrLength "strLength", StrCodeAt "strCodeAt", StrEqual "strEqual", StrCompare "strCompare",
+        StrHash "strHash", StrIndexOf "strIndexOf", StrToFloat "strToFloat", IdentityHash "identityHash";
+    Allocates: StrConcat "strConcat", StrSlice "strSlice", StrFromCode "strFromCode", StrJoin "strJoin",
+        StrUpper "strUpper", StrLower "strLower", IntToStr "intToStr", FloatToStr "floatToStr",
+        FloatFixed "floatFixed";
+    External: Print "print", PrintError "printError", ReadLine "readLine", ReadFile "readFile",
+        WriteFile "writeFile", LastIoError "lastIoError", ArgumentCount "argumentCount", Argument "argument",
+        Environment "environment", NanoTime "nanoTime", Exit "exit", ReportUncaught "reportUncaught";
+    Anything: Throw "throw", Rethrow "rethrow", Freeze "freeze";
+    Anything: IsInstance "isInstance", CastTo "castTo", FinishClass "finishClass", MakesClasses "makesClasses",
+        ResultOfSend "resultOfSend", TypeError "typeError", TypeWarning "typeWarning", Trace "trace";
+}
+
+impl Prim {
+    /// For a primitive that only the compiler can answer, the library operation that a running program calls in its
+    /// place. The code generator never sees these primitives.
+    pub fn stand_in(self) -> Option<&'static str> {
+        Some(match self {
+            Prim::IsInstance => "_isInstance",
+            Prim::CastTo => "_castTo",
+            Prim::FinishClass => "_finishLateClass",
+            Prim::MakesClasses => "_makesClasses",
+            Prim::ResultOfSend => "_resultOfSend",
+            Prim::TypeError => "_typeError",
+            Prim::TypeWarning => "_typeWarning",
+            Prim::Trace => "_trace",
+            _ => return None,
+        })
+    }
+}
