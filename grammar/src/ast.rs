@@ -55,7 +55,10 @@ pub struct Class {
 pub enum Member {
     Attribute(Attribute),
     /// `name = value;`, a slot of the class object.
-    Slot { name: Name, value: ExprId },
+    Slot {
+        name: Name,
+        value: ExprId,
+    },
     /// Also a constructor: an operation that is named like its class.
     Operation(Operation),
     /// A member that did not parse, with its name if it had one.
@@ -137,29 +140,100 @@ pub enum ExprKind {
     SelfValue,
     Parenthesised(ExprId),
     List(Vec<ExprId>),
-    FunctionType { params: Vec<ExprId>, result: ExprId },
+    FunctionType {
+        params: Vec<ExprId>,
+        result: ExprId,
+    },
     Block(Vec<Statement>),
-    Get { receiver: ExprId, name: Name },
-    Send { receiver: ExprId, name: Name, type_args: Vec<ExprId>, args: Vec<ExprId> },
+    Get {
+        receiver: ExprId,
+        name: Name,
+    },
+    Send {
+        receiver: ExprId,
+        name: Name,
+        type_args: Vec<ExprId>,
+        args: Vec<ExprId>,
+    },
     /// `super.name(…)`, or without a name `super(…)`.
-    Super { name: Option<Name>, type_args: Vec<ExprId>, args: Vec<ExprId> },
+    Super {
+        name: Option<Name>,
+        type_args: Vec<ExprId>,
+        args: Vec<ExprId>,
+    },
     /// The callee is a `Path` or `Parenthesised`.
-    Call { callee: ExprId, type_args: Vec<ExprId>, args: Vec<ExprId> },
-    Index { receiver: ExprId, index: ExprId },
-    Unary { operator: UnaryOp, operand: ExprId },
-    Binary { operator: BinaryOp, left: ExprId, right: ExprId },
-    Is { value: ExprId, ty: ExprId },
-    As { value: ExprId, ty: ExprId },
+    Call {
+        callee: ExprId,
+        type_args: Vec<ExprId>,
+        args: Vec<ExprId>,
+    },
+    Index {
+        receiver: ExprId,
+        index: ExprId,
+    },
+    Unary {
+        operator: UnaryOp,
+        operand: ExprId,
+    },
+    Binary {
+        operator: BinaryOp,
+        left: ExprId,
+        right: ExprId,
+    },
+    Is {
+        value: ExprId,
+        ty: ExprId,
+    },
+    As {
+        value: ExprId,
+        ty: ExprId,
+    },
     /// `:=`, or with an operator `+=` and its kin. The target is a `Path`, `Get`, `Index` or `Error`.
-    Assign { target: ExprId, operator: Option<BinaryOp>, value: ExprId },
-    If { condition: ExprId, then: ExprId, otherwise: Option<ExprId> },
-    Let { bindings: Vec<Binding>, body: ExprId },
-    Find { variable: Param, source: ExprId, condition: ExprId, found: ExprId, otherwise: ExprId },
-    Case { subjects: Vec<ExprId>, arms: Vec<Arm>, otherwise: Option<ExprId> },
-    For { variable: Param, source: ExprId, body: ExprId },
-    While { condition: ExprId, body: ExprId },
-    Try { body: ExprId, catches: Vec<Catch>, finally: Option<ExprId> },
-    Closure { params: Vec<Param>, result: Option<ExprId>, body: ExprId },
+    Assign {
+        target: ExprId,
+        operator: Option<BinaryOp>,
+        value: ExprId,
+    },
+    If {
+        condition: ExprId,
+        then: ExprId,
+        otherwise: Option<ExprId>,
+    },
+    Let {
+        bindings: Vec<Binding>,
+        body: ExprId,
+    },
+    Find {
+        variable: Param,
+        source: ExprId,
+        condition: ExprId,
+        found: ExprId,
+        otherwise: ExprId,
+    },
+    Case {
+        subjects: Vec<ExprId>,
+        arms: Vec<Arm>,
+        otherwise: Option<ExprId>,
+    },
+    For {
+        variable: Param,
+        source: ExprId,
+        body: ExprId,
+    },
+    While {
+        condition: ExprId,
+        body: ExprId,
+    },
+    Try {
+        body: ExprId,
+        catches: Vec<Catch>,
+        finally: Option<ExprId>,
+    },
+    Closure {
+        params: Vec<Param>,
+        result: Option<ExprId>,
+        body: ExprId,
+    },
     Return(Option<ExprId>),
     Throw(ExprId),
     Break,
@@ -251,7 +325,13 @@ pub enum PatternKind {
     Literal(Literal),
     Name(Name),
     /// `[a,b]` has no rest; `a:b:rest` has one.
-    List { elements: Vec<Pattern>, rest: Option<Box<Pattern>> },
+    List {
+        elements: Vec<Pattern>,
+        rest: Option<Box<Pattern>>,
+    },
     /// `C(p,q)`; the class is a `Path`.
-    Instance { class: ExprId, args: Vec<Pattern> },
+    Instance {
+        class: ExprId,
+        args: Vec<Pattern>,
+    },
 }

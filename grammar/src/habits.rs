@@ -1,0 +1,143 @@
+//! Recognises mistakes that have a known cause, most of them habits from Java, and says what to write instead.
+
+use crate::expectation::Mistake;
+use crate::token::{Kind, Token};
+
+const JAVA_TYPES: &[&str] = &["boolean", "byte", "char", "double", "float", "int", "long", "short"];
+
+pub fn hint(mistake: &Mistake) -> Option<(Token, String)> {
+    let rules = [leading_word, for_header, increment, foreign_word, angle_brackets, type_before_name, misplaced_token];
+    rules.iter().find_map(|rule| rule(mistake))
+}
+
+pub fn starts_java_declaration(word: &str) -> bool {
+    is_type_like(word) || advice_for_leading(word).is_some()
+}
+
+fn is_type_like(word: &str) -> bool {
+    word.starts_with(char::is_uppercase) || JAVA_TYPES.contains(&word)
+}
+
+fn advice_for_leading(word: &str) -> Option<&'static str> {
+    Some(match word {
+        "public" | "private" | "protected" => "leave it out, since every member is visible",
+        "static" => "declare this at top level, or in the class's metaclass",
+        "void" => "an operation without a result is written 'name(x:Int) { … }'",
+        "final" => "write 'const name:Type'",
+        "abstract" => "an operation without a body, as in 'area():Float;', is abstract",
+        "interface" => "write a class whose operations have no bodies",
+        "def" | "fn" | "fun" | "func" | "function" => "an operation is written 'name(x:Int):Int { … }'",
+        _ => return None,
+    })
+}
+
+fn leading_word(mistake: &Mistake) -> Option<(Token, String)> {
+    let word = mistake.spelling(-1);
+    let advice = advice_for_leading(word).filter(|_| matches!(mistake.token(0).kind, Kind::Name | Kind::Class))?;
+    Some((mistake.token(-1), format!("JMF has no '{word}': {advice}")))
+}
+
+fn for_header(mistake: &Mistake) -> Option<(Token, String)> {
+    let before = &mistake.tokens[mistake.first.min(mistake.index)..mistake.index];
+    let keyword =
+        before.iter().rev().take(5).take_while(|token| token.kind != Kind::In).find(|t| t.kind == Kind::For)?;
+    Some((*keyword, "a loop is written 'for (i in 0..n) { … }' or 'for (x in xs) { … }'".to_owned()))
+}
+
+fn increment(mistake: &Mistake) -> Option<(Token, String)> {
+    (-2..=0).find_map(|offset| {
+        let (first, second) = (mistake.token(offset), mistake.token(offset + 1));
+        let doubled = matches!(first.kind, Kind::Plus | Kind::Minus) && first.kind == second.kind;
+        let sign = first.text(mistake.text);
+        (doubled && first.end == second.start)
+            .then(|| (Token { end: second.end, ..first }, format!("JMF has no '{sign}{sign}': write 'n {sign}= 1'")))
+    })
+}
+
+fn foreign_word(mistake: &Mistake) -> Option<(Token, String)> {
+    let (previous, found) = (mistake.token(-1), mistake.token(0));
+    if mistake.spelling(-1) == "new" && found.kind == Kind::Name && mistake.token(-2).kind != Kind::Dot {
+        let class = mistake.spelling(0);
+        return Some((
+            previous,
+            format!("JMF has no 'new' in front of a class: write '{class}.new(…)' or '{class}(…)'"),
+        ));
+    }
+    let first = *mistake.tokens.get(mistake.first)?;
+    if first.text(mistake.text) == "switch" {
+        return Some((first, "JMF has no 'switch': write 'case x { 1 -> a; 2 -> b else c }'".to_owned()));
+    }
+    let message = match mistake.spelling(0) {
+        "instanceof" => "JMF has no 'instanceof': write 'x is Type'",
+        "implements" => "JMF has no 'implements': list every superclass after 'extends'",
+        "throws" => "JMF has no 'throws': leave it out, since any operation may throw",
+        "and" => "JMF has no 'and': write '&&'",
+        "or" => "JMF has no 'or': write '||'",
+        _ => return None,
+    };
+    Some((found, message.to_owned()))
+}
+
+/// `List<Int>` stops at the `<` in a type, and at the `>` or `,` in an expression.
+fn angle_brackets(mistake: &Mistake) -> Option<(Token, String)> {
+    let offset = [0, -1, -2].into_iter().find(|&offset| {
+        mistake.token(offset).kind == Kind::Less
+            && mistake.spelling(offset - 1).starts_with(char::is_uppercase)
+            && (is_type_like(mistake.spelling(offset + 1)) || mistake.token(offset + 1).kind == Kind::Greater)
+    })?;
+    let message = "type arguments stand in parentheses, as in 'TableOf(Str,Int)', and a list type is written '[Int]'";
+    Some((mistake.token(offset), message.to_owned()))
+}
+
+fn type_before_name(mistake: &Mistake) -> Option<(Token, String)> {
+    let (previous, found) = (mistake.token(-1), mistake.token(0));
+    if previous.kind == Kind::OpenSquare && found.kind == Kind::CloseSquare
+        || found.kind == Kind::OpenSquare && mistake.token(1).kind == Kind::CloseSquare && previous.kind == Kind::Name
+    {
+        return Some((found, "a list type is written '[Int]', and an array 'BufferOf(Int)'".to_owned()));
+    }
+    let (written, name) = (mistake.spelling(-1), mistake.spelling(0));
+    let follows_type = previous.kind == Kind::Name && is_type_like(written);
+    let starts_declaration = matches!(
+        mistake.token(-2).kind,
+        Kind::Semicolon | Kind::OpenBrace | Kind::CloseBrace | Kind::OpenParen | Kind::Comma | Kind::Const
+    );
+    if found.kind != Kind::Name || !follows_type || !starts_declaration {
+        return None;
+    }
+    let ty = match written {
+        "int" | "long" | "short" | "byte" => "Int",
+        "double" | "float" => "Float",
+        "boolean" => "Bool",
+        "String" | "char" => "Str",
+        other => other,
+    };
+    let params = if mistake.token(1).kind == Kind::OpenParen { "(…)" } else { "" };
+    Some((Token { end: found.end, ..previous }, format!("the type comes after the name: write '{name}{params}:{ty}'")))
+}
+
+fn misplaced_token(mistake: &Mistake) -> Option<(Token, String)> {
+    use Kind::*;
+    let wants_operand = mistake.expects("self");
+    let after_operand = mistake.expects("*") && !wants_operand && !mistake.expects("NAME");
+    let message = match mistake.token(0).kind {
+        Arrow if mistake.token(-1).kind != Semicolon => "a closure is written 'op(x) = x + 1'",
+        Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Is if after_operand => {
+            "comparisons do not chain: join them with '&&', or use parentheses"
+        }
+        If | Let | Find | Case | Op | Try | Throw | Return if wants_operand => {
+            return Some((mistake.place(), format!("'{}' needs parentheses around it here", mistake.spelling(0))));
+        }
+        Assign if mistake.expects("=") && !after_operand => "a declaration gives its value with '=', not ':='",
+        Assign if after_operand => "an assignment needs parentheses around it here; to compare, write '='",
+        Colon if mistake.token(-2).kind == Var => "'var' takes no type: write 'name:Type = value'",
+        Semicolon if mistake.expects("in") && mistake.tokens[mistake.first].kind == Let => {
+            "'let' needs 'in' and a body; a variable is declared with 'var'"
+        }
+        Class | Package | Import | Const if wants_operand && mistake.index == mistake.first => {
+            return Some((mistake.place(), format!("'{}' is allowed only at top level", mistake.spelling(0))));
+        }
+        _ => return None,
+    };
+    Some((mistake.place(), message.to_owned()))
+}

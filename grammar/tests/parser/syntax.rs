@@ -1,0 +1,75 @@
+//! Programs that parse.
+
+use insta::assert_snapshot;
+
+fn valid(cases: &[&str]) -> String {
+    crate::show(0, cases)
+}
+
+#[test]
+fn words_and_literals() {
+    assert_snapshot!(valid(&[
+        "[42, 0xFF, 0b101, 1_000, 1.5, 2e9, 1.5e-3, true, false, null, undef]",
+        "[-9223372036854775808, 0xFFFF_FFFF_FFFF_FFFF, -1.5, - -1, -1.abs(), 1-1, 1..2, 2.0.sqrt()]",
+        r#"['a\n\t\r\\\'\"', "it's", '\u{1F600}', '// no comment']"#,
+        "größe := 名前 + _ + _x1",
+        "#!/usr/bin/env jmf\na /* one */ + // two\n b",
+        "op := x.class.if(op).op(1)",
+        "",
+    ]));
+}
+
+#[test]
+fn operators() {
+    assert_snapshot!(valid(&[
+        "a || b && c = d .. e | f ^ g & h << i + j * k as T",
+        "a - b - c >>> 1 >> 2",
+        "!a.b[c] && -x as Float < ~y && z is [Int]",
+        "a.b := c[0] += d *= 2",
+        "f[Int, [Str]](x,).g[T]()[0]; (f)(1); P::Q::f(); super.f[T](1); super(2)",
+        "TableOf(Str, (Int, Int)->()->Bool).new([(Int)->Int,])",
+    ]));
+}
+
+#[test]
+fn control() {
+    assert_snapshot!(valid(&[
+        "if a then if b then 1 else 2",
+        "if f(a) { 1 } else if b then 2; else x := 3",
+        "let a:Int = 1; b = find x in xs when p(x) { x } else 0; c = 2 in a + b",
+        "f(let a = 1; b = 2 in a, op(x, y:Int):Int = x, op() { return })",
+        "for (i:Int in 0..n) { while (a) { if b then break else continue } }",
+        "try { throw e } catch (e:A) { return 1 } catch (e:B) {} finally { f() }",
+        "case a, b { -1, _ -> 1; h:i:t, [x, 'y'] -> 2; P::C(D(), null), -2.5 -> 3; else 4; }",
+    ]));
+}
+
+#[test]
+fn declarations() {
+    assert_snapshot!(valid(&[
+        "import 'shapes'; const n:Int = 1; x:[Int] = []; var y = 2;",
+        "first[T:Obj](xs:[T]):T = xs.head(); @Test @Slow(3) run() {} __now():Int; __drop[T](x:T):Null;",
+        "package P { class A {} f():Int = 1; const c = 2 }",
+        "class A(T, U:B) metaclass M(Int) extends B, P::C(T) {
+  @Range(0, 9) const id:Int = 1;
+  names = ['x'];
+  A(id);
+  A() { id := 2 }
+  +(other:A):A = self;
+  <=[V](other:V):Bool;
+}",
+    ]));
+}
+
+#[test]
+fn optional_semicolons() {
+    assert_snapshot!(valid(&[
+        "x := 1\nf():Int = 2\nclass A { n:Int }\n@Test\ng() {}\ng()",
+        "for (x in xs) { a } while (b) { c } if d { e } else { f } -g",
+        "f := op() { 1 }\n(f)()\n;;",
+        "x := { 1 }\n  + 2",
+        "if a { 1 }\nelse { 2 }\ntry { 3 }\nfinally { 4 }",
+        "case x {\n  1 -> { a }\n  2 -> { b }\n}",
+        "if a &&\n  ready(x) { 1 }",
+    ]));
+}
