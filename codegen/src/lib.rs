@@ -1,1 +1,33 @@
 //! Native code generation for JMF.
+
+mod error;
+mod link;
+
+use jmf_ir::{Executable, Program};
+
+pub use error::Error;
+pub use link::link;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Use every instruction that this machine has, instead of those of x86-64-v2.
+    pub native_cpu: bool,
+    pub listing: Option<Listing>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing {
+    Clif,
+    Asm,
+}
+
+/// An object file, for `link`.
+pub struct Object {
+    pub bytes: Vec<u8>,
+    /// Empty unless `Options::listing` asks for one.
+    pub listing: String,
+}
+
+pub fn compile(_: &Program, _: &Executable, _: &Options) -> Result<Object, Error> {
+    Err(Error::UnsupportedPlatform)
+}

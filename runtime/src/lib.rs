@@ -3,3 +3,9 @@
 pub mod system;
 pub mod text;
 pub mod trace;
+
+/// This crate as an object file, on the platforms for which there is native code.
+#[cfg(all(native, not(embedded)))]
+pub const OBJECT: Option<&[u8]> = Some(include_bytes!(concat!(env!("OUT_DIR"), "/jmf_runtime.o")));
+#[cfg(not(native))]
+pub const OBJECT: Option<&[u8]> = None;
