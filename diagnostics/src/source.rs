@@ -1,5 +1,9 @@
 //! Source files and places in them.
 
+use std::ops::Range;
+
+const BLOCK_BYTES: usize = 256;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u32);
 
@@ -32,6 +36,8 @@ pub struct Source {
     pub text: String,
     pub is_library: bool,
     line_starts: Vec<u32>,
+    /// How many characters precede each block of text, so that a column is quick to find on the longest line.
+    characters_before_block: Vec<u32>,
 }
 
 impl Source {
@@ -42,8 +48,25 @@ impl Source {
     pub fn position(&self, offset: u32) -> Position {
         let line = self.line(offset);
         let start = self.line_starts[line as usize - 1];
-        Position { line, column: self.text[start as usize..offset as usize].chars().count() as u32 + 1 }
+        Position { line, column: self.characters_before(offset) - self.characters_before(start) + 1 }
     }
+
+    /// The bytes of a line, counted from 1, without its `\n`.
+    pub fn line_range(&self, line: u32) -> Option<Range<usize>> {
+        let start = *self.line_starts.get(line.checked_sub(1)? as usize)? as usize;
+        Some(start..self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1))
+    }
+
+    fn characters_before(&self, offset: u32) -> u32 {
+        let offset = self.text.len().min(offset as usize);
+        let block = offset / BLOCK_BYTES;
+        self.characters_before_block[block] + count_characters(&self.text.as_bytes()[block * BLOCK_BYTES..offset])
+    }
+}
+
+/// Counts the bytes that start a character in UTF-8.
+fn count_characters(bytes: &[u8]) -> u32 {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() as u32
 }
 
 #[derive(Default)]
@@ -54,7 +77,12 @@ pub struct Sources {
 impl Sources {
     pub fn add(&mut self, name: String, text: String, is_library: bool) -> FileId {
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect();
-        self.files.push(Source { name, text, is_library, line_starts });
+        let running_totals = text.as_bytes().chunks(BLOCK_BYTES).scan(0, |total, block| {
+            *total += count_characters(block);
+            Some(*total)
+        });
+        let characters_before_block = [0].into_iter().chain(running_totals).collect();
+        self.files.push(Source { name, text, is_library, line_starts, characters_before_block });
         FileId(self.files.len() as u32 - 1)
     }
 
