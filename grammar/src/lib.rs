@@ -8,6 +8,7 @@ pub mod ast;
 mod brackets;
 mod builder;
 mod expectation;
+mod format;
 mod habits;
 mod lexer;
 mod literal;
@@ -22,6 +23,8 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use jmf_diagnostics::{Diagnostic, FileId};
+
+pub use format::format;
 
 /// Parses a whole file, whose lines end in `\n`. The tree holds all that could be made out, also after errors.
 pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {

@@ -1,5 +1,6 @@
 //! Tests of the parser. Snapshots show each source above its tree and its diagnostics.
 
+mod formatting;
 mod limits;
 mod mistakes;
 mod syntax;
