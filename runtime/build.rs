@@ -15,7 +15,9 @@ fn main() {
     println!("cargo::rustc-cfg=native");
 
     let status = Command::new(variable("RUSTC"))
-        .args(["src/lib.rs", "--crate-name=jmf_runtime", "--crate-type=staticlib", "--edition=2024", "--emit=obj"])
+        .args(["src/lib.rs", "--crate-name=jmf_runtime", "--crate-type=staticlib", "--edition=2024"])
+        // The archive is not used, but asking for it is what folds the standard library into the object.
+        .arg("--emit=obj,link")
         .args(["-Copt-level=3", "-Cpanic=abort", "-Clto=fat", "-Ccodegen-units=1", "-Ctarget-cpu=x86-64-v2"])
         .args(["--cfg=native", "--cfg=embedded", "--cap-lints=allow", "--target", &target])
         .args(["--out-dir", &variable("OUT_DIR")])

@@ -1,10 +1,20 @@
 //! Native code generation for JMF.
 
+mod classes;
+mod data;
+mod dispatch;
+mod emit;
 mod error;
+mod image;
+mod leaves;
 mod link;
+mod lower;
+mod metadata;
+mod roots;
+mod symbols;
+mod target;
 
-use jmf_ir::{Executable, Program};
-
+pub use emit::compile;
 pub use error::Error;
 pub use link::link;
 
@@ -26,8 +36,4 @@ pub struct Object {
     pub bytes: Vec<u8>,
     /// Empty unless `Options::listing` asks for one.
     pub listing: String,
-}
-
-pub fn compile(_: &Program, _: &Executable, _: &Options) -> Result<Object, Error> {
-    Err(Error::UnsupportedPlatform)
 }

@@ -1,8 +1,13 @@
 //! The collector and primitives that JMF executables link.
 
+pub mod abi;
 pub mod system;
 pub mod text;
 pub mod trace;
+
+#[cfg(native)]
+#[allow(unsafe_code)]
+mod native;
 
 /// This crate as an object file, on the platforms for which there is native code.
 #[cfg(all(native, not(embedded)))]

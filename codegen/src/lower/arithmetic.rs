@@ -1,0 +1,62 @@
+//! The integer operations that check their operands or results.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self as clif, InstBuilder};
+use jmf_ir::{Fault, Inst, Prim};
+
+use super::Lowering;
+use super::control::Target;
+
+impl Lowering<'_, '_> {
+    pub(super) fn checked(&mut self, prim: Prim, inst: &Inst, a: clif::Value, b: clif::Value) -> clif::Value {
+        let constants = [0, 1].map(|operand| self.roots.sources.constant_int(inst.args[operand]));
+        let (result, overflows) = match (prim, constants) {
+            (Prim::Add, [_, Some(step)]) => self.add_constant(a, step),
+            (Prim::Add, [Some(step), _]) => self.add_constant(b, step),
+            (Prim::Add, _) => self.ins().sadd_overflow(a, b),
+            (Prim::Subtract, [_, Some(step)]) if step != i64::MIN => self.add_constant(a, -step),
+            (Prim::Subtract, _) => self.ins().ssub_overflow(a, b),
+            (_, [_, Some(2)]) => self.ins().sadd_overflow(a, a),
+            (_, [Some(2), _]) => self.ins().sadd_overflow(b, b),
+            _ => self.ins().smul_overflow(a, b),
+        };
+        let fault = self.fault(Fault::Overflow, None, inst);
+        self.leave_if(overflows, &fault.into());
+        result
+    }
+
+    /// One comparison, which the processor fuses with its branch; Cranelift would copy the flag to a register first.
+    fn add_constant(&mut self, number: clif::Value, step: i64) -> (clif::Value, clif::Value) {
+        let sum = self.ins().iadd_imm_s(number, step);
+        let wrong_way = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+        (sum, self.ins().icmp(wrong_way, sum, number))
+    }
+
+    pub(super) fn divide(&mut self, prim: Prim, inst: &Inst, a: clif::Value, b: clif::Value) -> clif::Value {
+        let is_quotient = prim == Prim::Divide;
+        let usual = |this: &mut Self| if is_quotient { this.ins().sdiv(a, b) } else { this.ins().srem(a, b) };
+        if self.roots.sources.constant_int(inst.args[1]).is_some_and(|divisor| !matches!(divisor, 0 | -1)) {
+            return usual(self);
+        }
+        // The processor faults on 0 and can on -1, and one comparison finds both.
+        let shifted = self.ins().iadd_imm_u(b, 1);
+        let is_special = self.ins().icmp_imm_u(IntCC::UnsignedLessThan, shifted, 2);
+        self.unless_rare(is_special, usual, |this| {
+            let (by_zero, zero) = (this.fault(Fault::DivisionByZero, None, inst), this.int(0));
+            this.leave_unless(b, &by_zero.into());
+            if !is_quotient {
+                return zero;
+            }
+            let ((negated, overflows), fault) =
+                (this.ins().ssub_overflow(zero, a), this.fault(Fault::Overflow, None, inst));
+            this.leave_if(overflows, &fault.into());
+            negated
+        })
+    }
+
+    pub(super) fn check_index(&mut self, inst: &Inst, index: clif::Value, length: clif::Value) {
+        let is_outside = self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
+        let fault = self.fault(Fault::Index, None, inst);
+        self.leave_if(is_outside, &Target::with(fault, &[index, length]));
+    }
+}

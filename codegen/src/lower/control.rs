@@ -1,0 +1,183 @@
+//! Blocks and their terminators.
+
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, TrapCode};
+use index_vec::{IndexVec, index_vec};
+use jmf_ir::{BlockId, Edge, Inst, Op, Term, ValueId};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::conditions::is_condition;
+use super::frame::State;
+use super::{Lowering, Registers};
+use crate::leaves::leaves;
+use crate::roots::handlers;
+
+/// Where a branch goes.
+#[derive(Clone)]
+pub struct Target {
+    pub block: clif::Block,
+    pub args: SmallVec<[BlockArg; 4]>,
+}
+
+impl Target {
+    pub fn with(block: clif::Block, args: &[clif::Value]) -> Target {
+        Target { block, args: args.iter().map(|&arg| arg.into()).collect() }
+    }
+}
+
+impl From<clif::Block> for Target {
+    fn from(block: clif::Block) -> Target {
+        Target::with(block, &[])
+    }
+}
+
+impl<'a> Lowering<'a, '_> {
+    pub(super) fn lower_blocks(&mut self) {
+        let function = self.function;
+        let mut use_counts: IndexVec<ValueId, u32> = index_vec![0; function.types.len()];
+        for (id, block) in function.blocks.iter_enumerated() {
+            block.uses().for_each(|value| use_counts[value] += 1);
+            for leaf in block.params.iter().flat_map(|&param| leaves(self.program, function.types[param])) {
+                self.builder.append_block_param(self.blocks[id], leaf.register_type());
+            }
+        }
+        if function.has_receiver {
+            self.not_null.extend(function.params().first().map(|&receiver| (receiver, BlockId::ENTRY)));
+        }
+
+        let handlers: FxHashSet<_> = handlers(function).collect();
+        let mut exits: IndexVec<BlockId, State> = IndexVec::new();
+        for (id, block) in function.blocks.iter_enumerated() {
+            self.start_block(id, handlers.contains(&id), &exits);
+            // A test that only decides the branch is not made into a `Bool` first.
+            let last = block.insts.iter().rfind(|inst| !matches!(inst.op, Op::Const(_)));
+            let decider = last.filter(|inst| {
+                let decides = matches!(block.term, Term::Branch { condition, .. } if condition == inst.result);
+                decides && is_condition(inst) && use_counts[inst.result] == 1
+            });
+            for inst in block.insts.iter().filter(|inst| decider.is_none_or(|decider| decider.result != inst.result)) {
+                self.lower_inst(inst);
+            }
+            self.lower_terminator(&block.term, decider);
+            exits.push(std::mem::take(&mut self.state));
+        }
+    }
+
+    fn start_block(&mut self, id: BlockId, is_handler: bool, exits: &IndexVec<BlockId, State>) {
+        let (roots, block) = (self.roots, self.blocks[id]);
+        self.block = id;
+        self.builder.switch_to_block(block);
+        if roots.is_cold[id] {
+            self.builder.set_cold_block(block);
+        }
+        self.state = match roots.loops.get(&id) {
+            _ if is_handler => State::default(),
+            Some(kept) => State { loaded: kept.clone(), fresh: Vec::new() },
+            None => {
+                self.builder.seal_block(block);
+                let mut states = roots.predecessors[id].iter().map(|&from| &exits[from]);
+                states.next().map(|first| states.fold(first.clone(), State::meet)).unwrap_or_default()
+            }
+        };
+        self.state.loaded.retain(|&value| roots.is_live_in(id, value));
+
+        let mut registers = Registers::from_slice(self.builder.block_params(block)).into_iter();
+        for &param in &self.function.blocks[id].params {
+            let count = leaves(self.program, self.ty(param)).len();
+            self.define(param, registers.by_ref().take(count).collect());
+        }
+    }
+
+    fn lower_terminator(&mut self, term: &Term, decider: Option<&'a Inst>) {
+        match term {
+            Term::Jump(edge) | Term::Try { body: edge, .. } => {
+                let target = self.target(edge);
+                self.jump(&target);
+            }
+            Term::Branch { condition, then, otherwise } => {
+                let (yes, no) = (self.target(then), self.target(otherwise));
+                if let Some(test) = decider {
+                    self.branch_on(test, &yes, &no);
+                } else {
+                    let condition = self.scalar(*condition);
+                    self.branch(condition, &yes, &no);
+                }
+            }
+            Term::Return(value) => {
+                let result = self.operand(*value);
+                self.ins().return_(&result);
+            }
+            Term::Unreachable => self.unreachable(),
+        }
+    }
+
+    fn target(&mut self, edge: &Edge) -> Target {
+        for &value in self.roots.loops.get(&edge.block).into_iter().flatten() {
+            self.ensure_loaded(value);
+        }
+        Target::with(self.blocks[edge.block], &self.operands(&edge.args))
+    }
+
+    pub(super) fn unreachable(&mut self) {
+        self.ins().trap(TrapCode::unwrap_user(1));
+    }
+
+    pub(super) fn jump(&mut self, target: &Target) {
+        self.ins().jump(target.block, &target.args);
+    }
+
+    pub(super) fn branch(&mut self, condition: clif::Value, yes: &Target, no: &Target) {
+        self.ins().brif(condition, yes.block, &yes.args, no.block, &no.args);
+    }
+
+    /// Leaves for `target` if the condition is not zero, and otherwise goes on in a new block.
+    pub(super) fn leave_if(&mut self, condition: clif::Value, target: &Target) {
+        let next = self.next_block();
+        self.branch(condition, target, &next.into());
+        self.enter(next);
+    }
+
+    pub(super) fn leave_unless(&mut self, condition: clif::Value, target: &Target) {
+        let next = self.next_block();
+        self.branch(condition, &next.into(), target);
+        self.enter(next);
+    }
+
+    /// A block that is as cold as the current one.
+    pub(super) fn next_block(&mut self) -> clif::Block {
+        let is_cold = self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block));
+        if is_cold { self.cold_block() } else { self.builder.create_block() }
+    }
+
+    pub(super) fn cold_block(&mut self) -> clif::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Goes on in a block to which nothing more will branch.
+    pub(super) fn enter(&mut self, block: clif::Block) {
+        self.builder.switch_to_block(block);
+        self.builder.seal_block(block);
+    }
+
+    /// Gives `usual`, unless the condition is not zero: then `rare` works the result out, away from the hot code.
+    pub(super) fn unless_rare(
+        &mut self,
+        is_rare: clif::Value,
+        usual: impl FnOnce(&mut Self) -> clif::Value,
+        rare: impl FnOnce(&mut Self) -> clif::Value,
+    ) -> clif::Value {
+        let (slow, join) = (self.cold_block(), self.next_block());
+        self.leave_if(is_rare, &slow.into());
+        let result = usual(self);
+        let ty = self.builder.func.dfg.value_type(result);
+        let joined = self.builder.append_block_param(join, ty);
+        self.jump(&Target::with(join, &[result]));
+        self.enter(slow);
+        let result = rare(self);
+        self.jump(&Target::with(join, &[result]));
+        self.enter(join);
+        joined
+    }
+}

@@ -1,0 +1,91 @@
+//! Boxing and unboxing.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
+use jmf_ir::{ClassId, HEADER_SIZE, Inst, Storage};
+use jmf_runtime::abi::flag;
+use smallvec::smallvec;
+
+use super::memory::Region;
+use super::{Lowering, Registers};
+use crate::image::BOX_SIZE;
+use crate::leaves::{Leaves, field_leaves};
+
+const PAYLOAD: i32 = HEADER_SIZE as i32;
+
+impl Lowering<'_, '_> {
+    pub(super) fn convert(&mut self, inst: &Inst) -> Registers {
+        let (from, to) = (self.program.storage(self.ty(inst.args[0])), self.program.storage(self.ty(inst.result)));
+        match (from, to) {
+            (Storage::Ref, _) => {
+                let object = self.scalar(inst.args[0]);
+                self.unbox(object, to)
+            }
+            (_, Storage::Ref) => {
+                self.not_null.insert(inst.result, self.block);
+                smallvec![self.boxed(from, inst)]
+            }
+            _ => self.operand(inst.args[0]),
+        }
+    }
+
+    fn boxed(&mut self, storage: Storage, inst: &Inst) -> clif::Value {
+        match storage {
+            Storage::Value(class) => {
+                let object = self.allocate(class, flag::FROZEN, inst);
+                let mut values = self.operand(inst.args[0]).into_iter();
+                for &field in &self.program[class].layout.fields {
+                    let leaves: Leaves = field_leaves(self.program, field).collect();
+                    let part: Registers = values.by_ref().take(leaves.len()).collect();
+                    self.store_leaves(Region::Field(field), &leaves, &part, object);
+                }
+                object
+            }
+            Storage::Bool => {
+                let (truth, false_box) = (self.scalar(inst.args[0]), self.image_address(self.unit.image.false_box));
+                let index = self.ins().uextend(types::I64, truth);
+                self.indexed(false_box, index, BOX_SIZE)
+            }
+            Storage::Float | Storage::F32 => {
+                let number = self.scalar(inst.args[0]);
+                self.box_number(ClassId::FLOAT, number, inst)
+            }
+            _ => {
+                let number = self.scalar(inst.args[0]);
+                let doubled = self.ins().iadd(number, number);
+                let changed_bits = self.ins().bxor(number, doubled);
+                let is_too_large = self.ins().icmp_imm_s(IntCC::SignedLessThan, changed_bits, 0);
+                let tag = |this: &mut Self| this.ins().iadd_imm_u(doubled, 1);
+                self.unless_rare(is_too_large, tag, |this| this.box_number(ClassId::INT, number, inst))
+            }
+        }
+    }
+
+    fn box_number(&mut self, class: ClassId, number: clif::Value, inst: &Inst) -> clif::Value {
+        let object = self.allocate(class, 0, inst);
+        self.store(Region::Constant, number, object, PAYLOAD);
+        object
+    }
+
+    fn unbox(&mut self, object: clif::Value, storage: Storage) -> Registers {
+        match storage {
+            Storage::Value(class) => {
+                self.change_flags(object, flag::FROZEN, 0);
+                let program = self.program;
+                let load = |&field| {
+                    self.load_leaves(Region::Field(field), &field_leaves(program, field).collect::<Leaves>(), object)
+                };
+                program[class].layout.fields.iter().flat_map(load).collect()
+            }
+            Storage::Bool => smallvec![self.load(Region::Constant, types::I8, object, PAYLOAD)],
+            Storage::Float | Storage::F32 => smallvec![self.load(Region::Constant, types::F64, object, PAYLOAD)],
+            _ => {
+                let tag = self.ins().band_imm_u(object, 1);
+                let is_boxed = self.ins().icmp_imm_u(IntCC::Equal, tag, 0);
+                let untag = |this: &mut Self| this.ins().sshr_imm_u(object, 1);
+                let load = |this: &mut Self| this.load(Region::Constant, types::I64, object, PAYLOAD);
+                smallvec![self.unless_rare(is_boxed, untag, load)]
+            }
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! The generational heap.
+//!
+//! Objects start in a nursery, from which a minor collection copies the survivors to the end of the old generation.
+//! A major collection slides the old generation together. Large objects have a block each and never move. Old
+//! objects that were written to since the last collection, those of the image among them, are in a log.
+
+mod large;
+mod major;
+mod minor;
+mod settings;
+mod verify;
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use super::object::{Object, Slot};
+use super::tables::Tables;
+use super::{failure, os};
+use crate::abi::{Thread, flag};
+use large::LargeObjects;
+use settings::Settings;
+
+const MEGABYTE: usize = 1 << 20;
+/// Objects of this size or more are large.
+const LARGE_SIZE: usize = 128 << 10;
+/// It fits the second-level cache. The nursery grows only while much of it survives.
+const SMALLEST_NURSERY: usize = MEGABYTE;
+/// The nursery may grow to the size of the live heap, within this range.
+const LARGEST_NURSERY: Range<usize> = 32 * MEGABYTE..128 * MEGABYTE;
+/// The least that the old generation grows between major collections.
+const LEAST_GROWTH: usize = 16 * MEGABYTE;
+/// Walking a frame takes about as long as copying this many bytes.
+const FRAME_COST: usize = 64;
+
+pub struct Heap {
+    tables: Tables,
+    thread: &'static Thread,
+    settings: Settings,
+    /// All that the nursery can grow to. It uses the top `nursery_size` bytes.
+    nursery: Range<usize>,
+    nursery_size: usize,
+    /// Where allocation began after the last collection.
+    first_top: usize,
+    /// The part in use.
+    old: Range<usize>,
+    large: LargeObjects,
+    log_start: usize,
+    /// The objects of the image that have ever been logged: no others can refer to the heap.
+    written_image: Vec<Object>,
+    /// The bytes that the last major collection left.
+    live: usize,
+    /// A major collection is due when old and large objects take more than this.
+    threshold: usize,
+    statistics: Statistics,
+}
+
+#[derive(Default)]
+struct Statistics {
+    allocated: usize,
+    promoted: usize,
+    minor_collections: usize,
+    major_collections: usize,
+    time: Duration,
+    longest_pause: Duration,
+}
+
+impl Heap {
+    pub fn new(tables: Tables, thread: &'static Thread) -> Heap {
+        let settings = Settings::from_environment();
+        let largest_nursery = settings.largest_nursery().min(LARGEST_NURSERY.end).next_multiple_of(os::HUGE_PAGE);
+        // The first megabyte of each space has small pages, so that a small program starts fast and stays small. The
+        // spare page lets `Object::move_to` read past the last object.
+        let reserved = os::reserve(largest_nursery + SMALLEST_NURSERY + os::PAGE, os::HUGE_PAGE);
+        let nursery = reserved.start..reserved.end - os::PAGE;
+        let old = os::reserve(settings.limit + nursery.len() + os::HUGE_PAGE, os::HUGE_PAGE);
+        let old_start = old.start + MEGABYTE;
+        os::prefer_huge_pages(nursery.clone());
+        os::prefer_huge_pages(old_start..old.end);
+        // An object that holds a reference takes at least two words, and its entry one.
+        let log = os::reserve((old.len() + tables.image().len()) / 2, os::PAGE);
+
+        let mut heap = Heap {
+            tables,
+            thread,
+            nursery_size: SMALLEST_NURSERY,
+            first_top: nursery.end,
+            nursery,
+            old: old_start..old_start,
+            large: LargeObjects::default(),
+            log_start: log.start,
+            written_image: Vec::new(),
+            live: 0,
+            threshold: LEAST_GROWTH.min(settings.limit),
+            statistics: Statistics::default(),
+            settings,
+        };
+        thread.log_end.set(log.start);
+        heap.open_nursery(heap.nursery.end, if heap.settings.stress { 0 } else { heap.nursery_size });
+        heap
+    }
+
+    /// Fails if a collection is due. Only a large object is zeroed.
+    #[inline(always)]
+    pub fn try_allocate(&mut self, header: u64, size: usize) -> Option<Object> {
+        if size >= LARGE_SIZE {
+            return self.try_allocate_large(header, size);
+        }
+        let address = Some(self.thread.top.get() - size).filter(|&address| address >= self.thread.limit.get())?;
+        self.thread.top.set(address);
+        // SAFETY: these bytes of the nursery were free.
+        let object = unsafe { Object::at(address) };
+        object.set_header(header);
+        Some(object)
+    }
+
+    fn try_allocate_large(&mut self, header: u64, size: usize) -> Option<Object> {
+        if self.used() + size > self.threshold {
+            return None;
+        }
+        self.statistics.allocated += size;
+        let shape = self.tables.shape(header as u32);
+        let object = self.large.allocate(header, size, shape);
+        if shape.references.length != 0 {
+            // It starts in the log, so that filling it needs no barrier.
+            let entry = self.thread.log_end.replace(self.thread.log_end.get() + size_of::<Object>());
+            // SAFETY: the log has room for every object outside the nursery.
+            unsafe { *(entry as *mut Object) = object };
+        }
+        Some(object)
+    }
+
+    fn used(&self) -> usize {
+        self.old.len() + self.large.bytes()
+    }
+
+    /// Collects, so that `wanted` bytes can then be allocated. `depth` counts the frames that gave roots, and
+    /// `statics` is where the runtime's own objects lie.
+    pub fn collect(&mut self, roots: &[Slot], depth: usize, wanted: usize, statics: Range<usize>) {
+        let started = self.settings.statistics.then(Instant::now);
+        let filled = self.thread.top.get()..self.first_top;
+        let before = self.old.len();
+        self.collect_young(roots);
+        let promoted = self.old.len() - before;
+        self.statistics.allocated += filled.len();
+        self.statistics.promoted += promoted;
+        self.statistics.minor_collections += 1;
+
+        let (wanted_young, wanted_large) = if wanted < LARGE_SIZE { (wanted, 0) } else { (0, wanted) };
+        let is_checking = self.settings.stress && self.is_time_to_verify();
+        if is_checking {
+            self.verify(roots, &statics);
+        }
+        if is_checking || self.used() + wanted_large > self.threshold {
+            self.collect_old(roots);
+            self.statistics.major_collections += 1;
+            self.set_threshold(wanted_large);
+        }
+        if is_checking {
+            self.verify(roots, &statics);
+        }
+
+        if self.settings.stress {
+            self.open_stressed_nursery(filled, depth, wanted_young);
+        } else {
+            if wanted_large == 0 {
+                self.resize_nursery(promoted + depth * FRAME_COST);
+            }
+            self.open_nursery(self.nursery.end, self.nursery_size);
+        }
+        if let Some(pause) = started.map(|started| started.elapsed()) {
+            self.statistics.time += pause;
+            self.statistics.longest_pause = self.statistics.longest_pause.max(pause);
+        }
+    }
+
+    fn open_nursery(&mut self, top: usize, room: usize) {
+        self.first_top = top;
+        self.thread.top.set(top);
+        self.thread.limit.set(top - room);
+    }
+
+    /// `work` is the cost of the last minor collection, in bytes copied.
+    fn resize_nursery(&mut self, work: usize) {
+        let largest = self.live.clamp(LARGEST_NURSERY.start, LARGEST_NURSERY.end).min(self.settings.largest_nursery());
+        if work > self.nursery_size / 64 {
+            self.nursery_size = (self.nursery_size * 2).min(largest).max(SMALLEST_NURSERY) / os::PAGE * os::PAGE;
+        }
+    }
+
+    fn set_threshold(&mut self, wanted: usize) {
+        self.live = self.used();
+        self.settings.heed_container();
+        let needed = self.live + wanted;
+        // Closer to the limit than this, the program would do little but collect.
+        if needed > self.settings.limit - self.settings.limit / 32 {
+            failure::out_of_memory();
+        }
+        let earlier = self.threshold;
+        self.threshold = (needed + needed.max(LEAST_GROWTH)).min(self.settings.limit);
+        let kept = (self.old.start + self.threshold).next_multiple_of(os::HUGE_PAGE);
+        if self.threshold < earlier / 2 && kept < self.old.start + earlier {
+            // SAFETY: this part of the old generation lies beyond its last object.
+            unsafe { os::release(kept..(self.old.start + earlier) / os::PAGE * os::PAGE) };
+        }
+    }
+
+    /// Empties the log.
+    fn take_log(&mut self) -> impl Iterator<Item = Object> + use<> {
+        let entries = self.log_start..self.thread.log_end.replace(self.log_start);
+        // SAFETY: each entry is an object, and nothing is logged during a collection.
+        entries.step_by(size_of::<Object>()).map(|entry| unsafe { *(entry as *const Object) })
+    }
+
+    fn note_written(&mut self, object: Object) {
+        object.set_flags(flag::UNLOGGED);
+        if self.tables.image().contains(&object.address()) && !object.has(flag::MARKED) {
+            object.set_flags(flag::MARKED);
+            self.written_image.push(object);
+        }
+    }
+
+    /// The report that `JMF_GC_STATS` asks for.
+    pub fn statistics(&self) -> Option<String> {
+        let counts = &self.statistics;
+        let lines = self.settings.statistics.then(|| {
+            [
+                ("bytes allocated", counts.allocated + self.first_top - self.thread.top.get()),
+                ("bytes promoted", counts.promoted),
+                ("minor collections", counts.minor_collections),
+                ("major collections", counts.major_collections),
+                ("collection microseconds", counts.time.as_micros() as usize),
+                ("longest pause microseconds", counts.longest_pause.as_micros() as usize),
+                ("nursery bytes", self.nursery_size),
+                ("peak rss bytes", os::peak_resident_bytes().unwrap_or(0)),
+            ]
+        })?;
+        Some(lines.map(|(name, number)| format!("{name}: {number}\n")).concat())
+    }
+}
