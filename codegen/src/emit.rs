@@ -115,18 +115,21 @@ fn sites(code: &CompiledCode) -> Vec<Site> {
     calls.collect()
 }
 
-/// `main` hands the metadata to the runtime, which does not return.
+/// `main` hands its arguments and the metadata to the runtime, which does not return.
 fn define_main(module: &mut ObjectModule, symbols: &Symbols) -> Result<(), Error> {
     let (mut context, mut builder_context) = (module.make_context(), FunctionBuilderContext::new());
     let metadata = module.declare_data_in_func(symbols.metadata, &mut context.func);
     let mut builder = FunctionBuilder::new(&mut context.func, &mut builder_context);
-    let signature = Signature { params: vec![AbiParam::new(types::I64)], ..Signature::new(CallConv::SystemV) };
+    builder.func.signature.params = vec![AbiParam::new(types::I64); 2];
+    let signature = Signature { params: vec![AbiParam::new(types::I64); 3], ..Signature::new(CallConv::SystemV) };
     let start = lower::import(&mut builder, symbols.routine(Routine::Start), signature);
     let block = builder.create_block();
+    builder.append_block_params_for_function_params(block);
     builder.switch_to_block(block);
     builder.seal_block(block);
-    let metadata = builder.ins().symbol_value(types::I64, metadata);
-    builder.ins().call(start, &[metadata]);
+    let mut args = builder.block_params(block).to_vec();
+    args.push(builder.ins().symbol_value(types::I64, metadata));
+    builder.ins().call(start, &args);
     builder.ins().trap(TrapCode::unwrap_user(1));
     builder.finalize(module.target_config());
     module.define_function(symbols.main, &mut context).map_err(Error::internal)

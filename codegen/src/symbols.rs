@@ -4,18 +4,19 @@ use cranelift_codegen::ir::{AbiParam, Signature};
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::{self as module, DataId, Linkage, Module};
 use cranelift_object::ObjectModule;
-use jmf_ir::{ClassId, Executable, FuncId, Function, Program};
+use jmf_ir::{ClassId, Executable, FuncId, Function, Op, Program};
 use jmf_runtime::abi::Routine;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Error;
 use crate::leaves::leaves;
+use crate::lower::routine_of;
 
 pub struct Symbols {
     pub main: module::FuncId,
     pub image: DataId,
     pub metadata: DataId,
-    routines: Vec<module::FuncId>,
+    routines: FxHashMap<Routine, module::FuncId>,
     functions: FxHashMap<FuncId, module::FuncId>,
 }
 
@@ -37,7 +38,13 @@ impl Symbols {
             module.declare_function(&unique, linkage, &signature).map_err(Error::internal)
         };
         let main = declare("main", Linkage::Export)?;
-        let routines = Routine::ALL.iter().map(|routine| declare(routine.symbol(), Linkage::Import));
+        // Even an unused import of a function such as `sin` would have the program load the C math library.
+        let insts = executable.functions.values().flat_map(|function| function.insts());
+        let used: FxHashSet<_> =
+            insts.filter_map(|inst| if let Op::Prim(prim) = inst.op { routine_of(prim) } else { None }).collect();
+        let routines =
+            Routine::ALL.iter().filter(|routine| routine.symbol().starts_with("jmf_") || used.contains(routine));
+        let routines = routines.map(|&routine| Ok((routine, declare(routine.symbol(), Linkage::Import)?)));
         let routines = routines.collect::<Result<_, _>>()?;
         let functions = executable.functions.keys();
         let functions = functions.map(|&id| Ok((id, declare(program[id].name.as_str(), Linkage::Local)?)));
@@ -45,7 +52,7 @@ impl Symbols {
     }
 
     pub fn routine(&self, routine: Routine) -> module::FuncId {
-        self.routines[routine as usize]
+        self.routines[&routine]
     }
 
     pub fn function(&self, program: &Program, id: FuncId) -> module::FuncId {

@@ -4,7 +4,7 @@
 //! starts with one word: its class index in the low 32 bits, then 24 bits of hash, then a byte of flags. So the
 //! header of a new object is a small constant. A string or buffer has its length next, and then its elements.
 
-use std::cell::Cell;
+use core::cell::Cell;
 
 pub const HASH_OFFSET: usize = 4;
 pub const HASH_MASK: u32 = (1 << 24) - 1;
@@ -57,7 +57,7 @@ pub struct Table<T> {
     pub length: usize,
 }
 
-/// The argument of `Routine::Start`.
+/// What `Routine::Start` is told about the program.
 #[repr(C)]
 pub struct Program {
     pub thread: *const Thread,
@@ -150,7 +150,7 @@ macro_rules! routines {
 }
 
 routines! {
-    /// Takes the `Program`, and never returns.
+    /// Takes the two arguments of C's `main` and the `Program`, and never returns.
     Start "jmf_start",
     /// Takes a size, collects, and leaves that many bytes at `Thread::top`.
     Refill "jmf_refill",

@@ -1,6 +1,15 @@
 //! The collector and primitives that JMF executables link.
+//!
+//! The compiler links this crate too, for the helpers that its interpreter shares and for `OBJECT`. The copy in
+//! executables does without `std`, whose panic machinery alone would take 300 KB of each.
+
+#![cfg_attr(embedded, no_std)]
+
+extern crate alloc;
 
 pub mod abi;
+mod encoding;
+#[cfg(not(embedded))]
 pub mod system;
 pub mod text;
 pub mod trace;

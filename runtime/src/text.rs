@@ -1,5 +1,8 @@
 //! Hashing, and numbers as text. The interpreter calls these too, so that it prints what native code prints.
 
+use alloc::format;
+use alloc::string::String;
+
 /// Hashes live in 24 bits of an object's header, where 0 means "not yet computed".
 const HASH_BITS: u32 = 24;
 
@@ -23,7 +26,7 @@ pub fn float_to_string(number: f64) -> String {
         name.into()
     } else if number != 0.0 && !(1e-7..1e21).contains(&number.abs()) {
         format!("{number:e}")
-    } else if number.fract() == 0.0 {
+    } else if binary_places(number) <= 0 {
         format!("{number}.0")
     } else {
         format!("{number}")

@@ -1,5 +1,9 @@
 //! Stack traces as text.
 
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
 /// The longest cycle of calls that is recognised as a recursion.
 const LONGEST_CYCLE: usize = 12;
 /// How many lines are kept at each end of a trace that is still long after folding.

@@ -1,6 +1,9 @@
 //! Blocks and their terminators.
 
-use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, TrapCode};
+use std::cmp::Reverse;
+
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, InstructionData, TrapCode};
 use index_vec::{IndexVec, index_vec};
 use jmf_ir::{BlockId, Edge, Inst, Op, Term, ValueId};
 use rustc_hash::FxHashSet;
@@ -17,11 +20,13 @@ use crate::roots::handlers;
 pub struct Target {
     pub block: clif::Block,
     pub args: SmallVec<[BlockArg; 4]>,
+    /// Whether its code should come straight after the branch.
+    pub follows: bool,
 }
 
 impl Target {
     pub fn with(block: clif::Block, args: &[clif::Value]) -> Target {
-        Target { block, args: args.iter().map(|&arg| arg.into()).collect() }
+        Target { block, args: args.iter().map(|&arg| arg.into()).collect(), follows: false }
     }
 }
 
@@ -95,7 +100,10 @@ impl<'a> Lowering<'a, '_> {
                 self.jump(&target);
             }
             Term::Branch { condition, then, otherwise } => {
-                let (yes, no) = (self.target(then), self.target(otherwise));
+                // Staying in a loop is likelier than leaving it. Otherwise the optimiser's order stands.
+                let rank = |edge: &Edge| (Reverse(self.roots.loop_depths[edge.block]), edge.block);
+                let follows = rank(then) < rank(otherwise);
+                let (yes, no) = (Target { follows, ..self.target(then) }, self.target(otherwise));
                 if let Some(test) = decider {
                     self.branch_on(test, &yes, &no);
                 } else {
@@ -126,8 +134,20 @@ impl<'a> Lowering<'a, '_> {
         self.ins().jump(target.block, &target.args);
     }
 
+    /// Cranelift lays the second target of a branch out first.
     pub(super) fn branch(&mut self, condition: clif::Value, yes: &Target, no: &Target) {
-        self.ins().brif(condition, yes.block, &yes.args, no.block, &no.args);
+        let (condition, first, second) =
+            if yes.follows { (self.negate(condition), no, yes) } else { (condition, yes, no) };
+        self.ins().brif(condition, first.block, &first.args, second.block, &second.args);
+    }
+
+    pub(super) fn negate(&mut self, condition: clif::Value) -> clif::Value {
+        let dfg = &self.builder.func.dfg;
+        match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
+            // Cranelift turns a comparison of integers round by itself, but not one of floats.
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => self.ins().fcmp(cond.complement(), a, b),
+            _ => self.ins().icmp_imm_u(IntCC::Equal, condition, 0),
+        }
     }
 
     /// Leaves for `target` if the condition is not zero, and otherwise goes on in a new block.
@@ -139,7 +159,7 @@ impl<'a> Lowering<'a, '_> {
 
     pub(super) fn leave_unless(&mut self, condition: clif::Value, target: &Target) {
         let next = self.next_block();
-        self.branch(condition, &next.into(), target);
+        self.branch(condition, &Target { follows: true, ..next.into() }, target);
         self.enter(next);
     }
 

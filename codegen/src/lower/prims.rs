@@ -61,7 +61,7 @@ impl Lowering<'_, '_> {
             Prim::BitCount => self.ins().popcnt(a),
             Prim::LeadingZeros => self.ins().clz(a),
             Prim::TrailingZeros => self.ins().ctz(a),
-            Prim::Not => self.ins().icmp_imm_u(IntCC::Equal, a, 0),
+            Prim::Not => self.negate(a),
             Prim::FloatNegate => self.ins().fneg(a),
             Prim::IntToFloat => self.ins().fcvt_from_sint(types::F64, a),
             Prim::FloatToInt => self.ins().fcvt_to_sint_sat(types::I64, a),

@@ -47,6 +47,8 @@ pub struct Roots {
     pub live_in: IndexVec<BlockId, Vec<ValueId>>,
     /// For each loop header, the resident references that stay in registers all around the loop.
     pub loops: FxHashMap<BlockId, Vec<ValueId>>,
+    /// How many loops each block is in.
+    pub loop_depths: IndexVec<BlockId, u32>,
     pub is_cold: IndexVec<BlockId, bool>,
     pub predecessors: IndexVec<BlockId, SmallVec<[BlockId; 2]>>,
 }
@@ -92,11 +94,16 @@ impl Roots {
             safepoints,
             live_in: liveness.live_in,
             loops: FxHashMap::default(),
+            loop_depths: index_vec![0; function.blocks.len()],
             is_cold,
             predecessors: cfg::predecessors(function),
         };
-        let headers = function.blocks.indices().filter(|&id| roots.predecessors[id].iter().any(|&from| from >= id));
-        roots.loops = headers.map(|header| (header, roots.kept_in_registers(function, header))).collect();
+        for header in function.blocks.indices() {
+            if let Some(body) = roots.loop_body(header) {
+                body.iter().for_each(|&block| roots.loop_depths[block] += 1);
+                roots.loops.insert(header, roots.kept_in_registers(function, header, &body));
+            }
+        }
         roots
     }
 
@@ -104,15 +111,19 @@ impl Roots {
         self.live_in[block].binary_search(&value).is_ok()
     }
 
-    /// The resident references that a loop uses, unless it makes ordinary calls, after which they would be read anyway.
-    fn kept_in_registers(&self, function: &Function, header: BlockId) -> Vec<ValueId> {
-        let mut body: FxHashSet<_> = [header].into_iter().collect();
-        let mut pending: Vec<_> = self.predecessors[header].iter().copied().filter(|&from| from > header).collect();
+    fn loop_body(&self, header: BlockId) -> Option<FxHashSet<BlockId>> {
+        let mut pending: Vec<_> = self.predecessors[header].iter().copied().filter(|&from| from >= header).collect();
+        let mut body = (!pending.is_empty()).then(|| FxHashSet::from_iter([header]))?;
         while let Some(block) = pending.pop() {
             if body.insert(block) {
                 pending.extend(&self.predecessors[block]);
             }
         }
+        Some(body)
+    }
+
+    /// The resident references that a loop uses, unless it makes ordinary calls, after which they are read anyway.
+    fn kept_in_registers(&self, function: &Function, header: BlockId, body: &FxHashSet<BlockId>) -> Vec<ValueId> {
         let blocks = || body.iter().map(|&block| &function.blocks[block]);
         let mut safepoints =
             blocks().flat_map(|block| &block.insts).filter_map(|inst| self.safepoints.get(&inst.result));

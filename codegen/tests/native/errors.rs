@@ -86,7 +86,7 @@ fn output_that_cannot_be_written_ends_the_program_without_a_signal() {
         let greeting = code.text("hello");
         code.show(greeting);
     });
-    assert!(std::fs::metadata(built.command().get_program()).unwrap().len() < 500_000);
+    assert!(std::fs::metadata(built.command().get_program()).unwrap().len() < 200_000);
 
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);

@@ -89,7 +89,7 @@ fn strings_of_both_widths_agree() {
 }
 
 #[test]
-fn a_program_sees_its_arguments_environment_and_files() {
+fn a_program_sees_its_arguments_environment_files_and_input() {
     let built = World::new().main(|code| {
         let (zero, name) = (code.int(0), code.text("GREETING"));
         code.show_op(Op::Prim(Prim::ArgumentCount), &[], INT);
@@ -98,11 +98,21 @@ fn a_program_sees_its_arguments_environment_and_files() {
         code.show_op(Op::Prim(Prim::LastIoError), &[], STR);
         code.show_op(Op::Prim(Prim::WriteFile), &[path, text], BOOL);
         code.show_op(Op::Prim(Prim::ReadFile), &[path], STR);
+        for _ in 0..3 {
+            let line = code.prim(Prim::ReadLine, &[], STR);
+            code.show_op(Op::Prim(Prim::StrLength), &[line], INT);
+        }
+        let end = code.prim(Prim::ReadLine, &[], STR);
+        code.show_op(Op::Is(STR), &[end], BOOL);
         let status = code.int(3);
         code.prim(Prim::Exit, &[status], NEVER);
     });
     let folder = tempfile::tempdir().unwrap();
-    let result = built.command().arg(folder.path().join("file")).env("GREETING", "héllo").output().unwrap();
-    assert_eq!(String::from_utf8_lossy(&result.stdout), "1 No such file or directory true héllo ");
+    let input = folder.path().join("input");
+    std::fs::write(&input, format!("é\r\n{}\nlast", "x".repeat(50_000))).unwrap();
+    let mut command = built.command();
+    command.arg(folder.path().join("file")).env("GREETING", "héllo").stdin(std::fs::File::open(input).unwrap());
+    let result = command.output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&result.stdout), "1 No such file or directory true héllo 1 50000 4 false ");
     assert_eq!(result.status.code(), Some(3));
 }

@@ -1,44 +1,39 @@
-//! Standard output, which is buffered, and standard error, which is not.
+//! The standard streams. Input and output are buffered; errors are not.
 
-use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::mem::ManuallyDrop;
-use std::os::fd::{FromRawFd, RawFd};
+use alloc::string::String;
+use alloc::vec::Vec;
 
+use super::files::{Errno, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT};
 use super::os;
+use crate::encoding::decode_line;
 
 const BUFFER_SIZE: usize = 16 << 10;
-const STANDARD_OUTPUT: RawFd = 1;
-const STANDARD_ERROR: RawFd = 2;
-const EBADF: i32 = 9;
 
 #[derive(Default)]
 pub struct Console {
     pending: Vec<u8>,
     is_terminal: Option<bool>,
+    input: Vec<u8>,
+    /// How much of `input` has been given out.
+    consumed: usize,
 }
 
-fn stream(descriptor: RawFd) -> ManuallyDrop<File> {
-    // SAFETY: the file is never dropped, so it only borrows the descriptor.
-    ManuallyDrop::new(unsafe { File::from_raw_fd(descriptor) })
-}
-
-fn write_output(bytes: &[u8]) -> io::Result<()> {
-    match stream(STANDARD_OUTPUT).write_all(bytes) {
+fn write_output(bytes: &[u8]) -> Result<(), Errno> {
+    match STANDARD_OUTPUT.write_all(bytes) {
         // The reader has seen all that it wants, as `head` does.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => os::exit(0),
-        Err(error) if error.raw_os_error() == Some(EBADF) => Ok(()),
+        Err(Errno::BROKEN_PIPE) => os::exit(0),
+        Err(Errno::NOT_OPEN) => Ok(()),
         result => result,
     }
 }
 
 pub fn write_error(text: &str) {
     // There is nowhere left to report a failure.
-    let _ = stream(STANDARD_ERROR).write_all(text.as_bytes());
+    let _ = STANDARD_ERROR.write_all(text.as_bytes());
 }
 
 impl Console {
-    pub fn print(&mut self, text: &str) -> io::Result<()> {
+    pub fn print(&mut self, text: &str) -> Result<(), Errno> {
         if self.pending.len() + text.len() > BUFFER_SIZE {
             self.flush()?;
         }
@@ -46,22 +41,40 @@ impl Console {
             return write_output(text.as_bytes());
         }
         self.pending.extend_from_slice(text.as_bytes());
-        let is_terminal = *self.is_terminal.get_or_insert_with(|| stream(STANDARD_OUTPUT).is_terminal());
+        let is_terminal = *self.is_terminal.get_or_insert_with(|| STANDARD_OUTPUT.is_terminal());
         if is_terminal { self.flush() } else { Ok(()) }
     }
 
     /// What could not be written is dropped, so that one failure is reported once.
-    pub fn flush(&mut self) -> io::Result<()> {
+    pub fn flush(&mut self) -> Result<(), Errno> {
         let result = write_output(&self.pending);
         self.pending.clear();
         result
     }
 
     /// Flushes where a failure cannot be reported. The text then stays, and fails again at a better moment.
-    pub fn try_flush(&mut self) {
+    fn try_flush(&mut self) {
         if write_output(&self.pending).is_ok() {
             self.pending.clear();
         }
+    }
+
+    pub fn read_line(&mut self) -> Option<String> {
+        let mut searched = self.consumed;
+        let end = loop {
+            if let Some(offset) = os::find_bytes(&self.input[searched..], b"\n") {
+                break searched + offset + 1;
+            }
+            self.input.drain(..core::mem::take(&mut self.consumed));
+            searched = self.input.len();
+            // Whoever writes the input may be waiting for a prompt.
+            self.try_flush();
+            if STANDARD_INPUT.read_more(&mut self.input) != Ok(true) {
+                break self.input.len();
+            }
+        };
+        let line = &self.input[core::mem::replace(&mut self.consumed, end)..end];
+        (!line.is_empty()).then(|| decode_line(line))
     }
 
     pub fn print_error(&mut self, text: &str) {

@@ -1,7 +1,7 @@
 //! The ways into the runtime. Each adds a frame and records it, so that the program's stack can be walked.
 
-use std::arch::naked_asm;
-use std::mem::offset_of;
+use core::arch::naked_asm;
+use core::mem::offset_of;
 
 use super::stack::ROUTINE_ROOM;
 use super::{outside, strings, unwind};

@@ -1,8 +1,9 @@
 //! The errors that a program cannot catch.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::ffi::c_int;
-use std::sync::atomic::{AtomicBool, Ordering};
+use alloc::format;
+use alloc::string::String;
+use core::ffi::c_int;
+use core::sync::atomic::{AtomicBool, Ordering};
 
 use super::os::{self, SignalContext, SignalInfo};
 use super::stack::Frames;
@@ -16,7 +17,6 @@ static CAN_REPORT: AtomicBool = AtomicBool::new(false);
 pub fn watch() {
     os::ignore_signals(&[os::SIGPIPE, os::SIGXFSZ]);
     os::handle_signals(&[os::SIGSEGV, os::SIGBUS, os::SIGILL, os::SIGFPE], on_fault);
-    std::panic::set_hook(Box::new(|panic| internal_fault(&panic.to_string())));
     CAN_REPORT.store(true, Ordering::Relaxed);
 }
 
@@ -56,40 +56,4 @@ fn fail(message: &str, status: i32, frames: impl FnOnce(&Runtime) -> Frames) -> 
     let sites = frames(runtime).filter_map(|frame| Some(tables.site(frame.return_address)?.1));
     console::write_error(&super::unwind::format_trace(tables, sites));
     runtime.exit(status)
-}
-
-/// Turns a failure of the runtime's own allocations, which would abort, into the usual error.
-#[cfg_attr(not(embedded), allow(dead_code))]
-struct Allocator;
-
-#[cfg(embedded)]
-#[global_allocator]
-static ALLOCATOR: Allocator = Allocator;
-
-// SAFETY: each method is the system allocator's, except that it never returns null.
-unsafe impl GlobalAlloc for Allocator {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        checked(unsafe { System.alloc(layout) })
-    }
-
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        checked(unsafe { System.alloc_zeroed(layout) })
-    }
-
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller's promise.
-        checked(unsafe { System.realloc(block, layout, size) })
-    }
-
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: the caller's promise.
-        unsafe { System.dealloc(block, layout) }
-    }
-}
-
-#[cfg_attr(not(embedded), allow(dead_code))]
-fn checked(block: *mut u8) -> *mut u8 {
-    if block.is_null() { out_of_memory() } else { block }
 }

@@ -3,7 +3,9 @@
 mod console;
 mod entry;
 mod failure;
+mod files;
 mod heap;
+mod language_items;
 mod object;
 mod os;
 mod outside;
@@ -12,8 +14,11 @@ mod strings;
 mod tables;
 mod unwind;
 
-use std::cell::Cell;
-use std::mem::MaybeUninit;
+use alloc::format;
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::ffi::c_char;
+use core::mem::MaybeUninit;
 
 use crate::abi::{self, Thread};
 use console::Console;
@@ -44,7 +49,7 @@ fn runtime() -> &'static mut Runtime {
 }
 
 #[unsafe(export_name = "jmf_start")]
-extern "C" fn start(program: &'static abi::Program) -> ! {
+extern "C" fn start(argument_count: i32, arguments: *const *const c_char, program: &'static abi::Program) -> ! {
     let tables = Tables::new(program);
     // SAFETY: the image starts with a zeroed `Thread`.
     let thread = unsafe { &*program.thread };
@@ -57,7 +62,8 @@ extern "C" fn start(program: &'static abi::Program) -> ! {
         console: Console::default(),
         caught: Vec::new(),
         characters: strings::Characters::default(),
-        outside: outside::Outside::default(),
+        // SAFETY: `main` passes its arguments on.
+        outside: unsafe { outside::Outside::new(argument_count, arguments) },
         hashes: program.hashes as u32,
     };
     // SAFETY: nothing has read the static yet.
@@ -102,7 +108,7 @@ impl Runtime {
 
     fn exit(&mut self, mut status: i32) -> ! {
         if let Err(error) = self.console.flush() {
-            let cause = crate::system::describe(&error);
+            let cause = error.describe();
             self.console.print_error(&format!("error: IOError: cannot write to standard output: {cause}\n"));
             status = status.max(1);
         }

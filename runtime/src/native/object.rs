@@ -1,7 +1,7 @@
 //! Objects, and the places that refer to them.
 
-use std::cell::Cell;
-use std::num::NonZeroUsize;
+use core::cell::Cell;
+use core::num::NonZeroUsize;
 
 use crate::abi::{ELEMENTS_OFFSET, FLAGS_OFFSET, HASH_OFFSET, LENGTH_OFFSET, flag};
 
@@ -100,7 +100,7 @@ impl Object {
     }
 
     pub fn elements<T>(self) -> *mut [T] {
-        std::ptr::slice_from_raw_parts_mut((self.address() + ELEMENTS_OFFSET) as *mut T, self.length())
+        core::ptr::slice_from_raw_parts_mut((self.address() + ELEMENTS_OFFSET) as *mut T, self.length())
     }
 }
 

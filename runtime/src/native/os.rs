@@ -1,7 +1,9 @@
-//! The few calls to the C library that the standard library does not offer.
+//! Memory, signals and the process, through the C library.
 
-use std::ffi::{c_int, c_void};
-use std::ops::Range;
+use core::ffi::{CStr, c_char, c_int, c_void};
+use core::ops::Range;
+
+use super::files;
 
 pub const PAGE: usize = 4096;
 pub const HUGE_PAGE: usize = 2 << 20;
@@ -12,6 +14,7 @@ const PRIVATE_AND_UNRESERVED: c_int = 0x4022;
 const MADV_DONTNEED: c_int = 4;
 const MADV_HUGEPAGE: c_int = 14;
 const RLIMIT_AS: c_int = 9;
+const CLOCK_MONOTONIC: c_int = 1;
 const SC_PHYS_PAGES: c_int = 85;
 /// `SA_SIGINFO | SA_ONSTACK`.
 const WITH_CONTEXT_ON_OWN_STACK: c_int = 0x0800_0004;
@@ -54,6 +57,8 @@ pub struct SignalContext {
 }
 
 unsafe extern "C" {
+    fn getenv(name: *const c_char) -> *const c_char;
+    safe fn clock_gettime(clock: c_int, seconds_and_nanoseconds: &mut [u64; 2]) -> c_int;
     fn mmap(address: usize, size: usize, protection: c_int, flags: c_int, file: c_int, offset: i64) -> isize;
     fn mprotect(address: usize, size: usize, protection: c_int) -> c_int;
     fn madvise(address: usize, size: usize, advice: c_int) -> c_int;
@@ -67,6 +72,21 @@ unsafe extern "C" {
 
 pub fn exit(status: i32) -> ! {
     _exit(status)
+}
+
+pub fn variable(name: &CStr) -> Option<&'static [u8]> {
+    // SAFETY: both are C strings, and nothing changes the environment.
+    unsafe {
+        let value = getenv(name.as_ptr());
+        (!value.is_null()).then(|| CStr::from_ptr(value).to_bytes())
+    }
+}
+
+/// From an arbitrary start.
+pub fn nanoseconds() -> u64 {
+    let mut time = [0; 2];
+    clock_gettime(CLOCK_MONOTONIC, &mut time);
+    time[0] * 1_000_000_000 + time[1]
 }
 
 /// Zeroed addresses that cost memory only once they are touched, and are never given back.
@@ -119,11 +139,11 @@ pub fn physical_memory() -> usize {
 
 /// The memory limit of the container that the program runs in.
 pub fn container_memory() -> Option<usize> {
-    std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok()?.trim().parse().ok()
+    files::read_file("/sys/fs/cgroup/memory.max").ok()?.trim().parse().ok()
 }
 
 pub fn peak_resident_bytes() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let status = files::read_file("/proc/self/status").ok()?;
     let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
     Some(kilobytes.trim().parse::<usize>().ok()? * 1024)
 }
@@ -136,7 +156,7 @@ pub fn ignore_signals(signals: &[c_int]) {
 pub fn handle_signals(signals: &[c_int], handler: extern "C" fn(c_int, &SignalInfo, &SignalContext) -> !) {
     let stack = reserve(64 * PAGE, PAGE);
     // SAFETY: the memory serves nothing else, and stays mapped.
-    unsafe { sigaltstack(&SignalStack { start: stack.start, flags: 0, size: stack.len() }, std::ptr::null_mut()) };
+    unsafe { sigaltstack(&SignalStack { start: stack.start, flags: 0, size: stack.len() }, core::ptr::null_mut()) };
     set_actions(signals, handler as usize);
 }
 
@@ -144,7 +164,7 @@ fn set_actions(signals: &[c_int], handler: usize) {
     let action = SignalAction { handler, mask: [0; 16], flags: WITH_CONTEXT_ON_OWN_STACK, restorer: 0 };
     for &signal in signals {
         // SAFETY: both callers pass a valid handler.
-        unsafe { sigaction(signal, &action, std::ptr::null_mut()) };
+        unsafe { sigaction(signal, &action, core::ptr::null_mut()) };
     }
 }
 

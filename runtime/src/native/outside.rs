@@ -1,34 +1,36 @@
 //! The primitives that reach outside the program.
 
-use std::env;
-use std::time::Instant;
+use alloc::ffi::CString;
+use alloc::string::String;
+use core::ffi::{CStr, c_char};
 
+use super::files::{self, Errno};
 use super::object::Object;
-use super::runtime;
 use super::strings::to_str;
-use crate::system;
+use super::{os, runtime};
 
-#[derive(Default)]
 pub struct Outside {
     last_error: String,
-    arguments: Option<Vec<String>>,
-    clock_start: Option<Instant>,
+    arguments: &'static [*const c_char],
 }
 
 impl Outside {
-    fn attempt<T>(&mut self, result: Result<T, String>) -> Option<T> {
-        result.map_err(|cause| self.last_error = cause).ok()
+    /// # Safety
+    /// These are the arguments of C's `main`.
+    pub unsafe fn new(count: i32, arguments: *const *const c_char) -> Outside {
+        // SAFETY: the caller's promise.
+        let with_name = unsafe { core::slice::from_raw_parts(arguments, count as usize) };
+        Outside { last_error: String::new(), arguments: with_name.get(1..).unwrap_or_default() }
     }
 
-    fn arguments(&mut self) -> &[String] {
-        let read = || env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
-        self.arguments.get_or_insert_with(read)
+    fn attempt<T>(&mut self, result: Result<T, String>) -> Option<T> {
+        result.map_err(|cause| self.last_error = cause).ok()
     }
 }
 
 pub extern "C" fn print(text: Object) -> bool {
     let runtime = runtime();
-    let result = runtime.console.print(&to_str(text)).map_err(|error| system::describe(&error));
+    let result = runtime.console.print(&to_str(text)).map_err(Errno::describe);
     runtime.outside.attempt(result).is_some()
 }
 
@@ -38,19 +40,18 @@ pub extern "C" fn print_error(text: Object) {
 
 pub extern "C" fn read_line() -> Option<Object> {
     let runtime = runtime();
-    // Whoever writes the input may be waiting for a prompt.
-    runtime.console.try_flush();
-    Some(runtime.string(&system::read_line()?))
+    let line = runtime.console.read_line()?;
+    Some(runtime.string(&line))
 }
 
 pub extern "C" fn read_file(path: Object) -> Option<Object> {
     let runtime = runtime();
-    let text = runtime.outside.attempt(system::read_file(&to_str(path)))?;
+    let text = runtime.outside.attempt(files::read_file(&to_str(path)))?;
     Some(runtime.string(&text))
 }
 
 pub extern "C" fn write_file(path: Object, text: Object) -> bool {
-    runtime().outside.attempt(system::write_file(&to_str(path), &to_str(text))).is_some()
+    runtime().outside.attempt(files::write_file(&to_str(path), &to_str(text))).is_some()
 }
 
 pub extern "C" fn last_io_error() -> Object {
@@ -59,22 +60,22 @@ pub extern "C" fn last_io_error() -> Object {
 }
 
 pub extern "C" fn argument_count() -> usize {
-    runtime().outside.arguments().len()
+    runtime().outside.arguments.len()
 }
 
 pub extern "C" fn argument(index: usize) -> Object {
     let runtime = runtime();
-    let argument = runtime.outside.arguments()[index].clone();
-    runtime.string(&argument)
+    // SAFETY: each argument is a C string.
+    runtime.string(&unsafe { CStr::from_ptr(runtime.outside.arguments[index]) }.to_string_lossy())
 }
 
 pub extern "C" fn environment(name: Object) -> Option<Object> {
-    let value = env::var_os(&*to_str(name))?;
-    Some(runtime().string(&value.to_string_lossy()))
+    let value = os::variable(&CString::new(&*to_str(name)).ok()?)?;
+    Some(runtime().string(&String::from_utf8_lossy(value)))
 }
 
 pub extern "C" fn nano_time() -> u64 {
-    runtime().outside.clock_start.get_or_insert_with(Instant::now).elapsed().as_nanos() as u64
+    os::nanoseconds()
 }
 
 pub extern "C" fn exit(status: i64) -> ! {

@@ -1,6 +1,6 @@
 //! The stack on which the program runs, and its chain of frame pointers.
 
-use std::arch::asm;
+use core::arch::asm;
 
 use super::os;
 use crate::abi::Thread;

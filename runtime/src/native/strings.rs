@@ -1,7 +1,8 @@
 //! The string primitives. A string is wide only if it must be, so equal strings have equal bytes.
 
-use std::borrow::Cow;
-use std::cell::Cell;
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+use core::cell::Cell;
 
 use super::object::Object;
 use super::tables::size_with_elements;
@@ -82,7 +83,7 @@ impl Characters {
         unsafe { Object::at(self.0[usize::from(code)].as_ptr() as usize) }
     }
 
-    pub fn addresses(&self) -> std::ops::Range<usize> {
+    pub fn addresses(&self) -> core::ops::Range<usize> {
         self.0.as_ptr_range().start.addr()..self.0.as_ptr_range().end.addr()
     }
 }

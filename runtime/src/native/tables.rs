@@ -1,6 +1,6 @@
 //! Reads what the compiler recorded about classes and calls.
 
-use std::ops::Range;
+use core::ops::Range;
 
 use super::object::{Object, Slot};
 use super::stack::Frame;
@@ -15,7 +15,7 @@ pub struct Tables {
 
 fn slice<T>(table: &Table<T>) -> &'static [T] {
     // SAFETY: the code generator points each table at that many aligned entries, which never change.
-    unsafe { std::slice::from_raw_parts(table.start, table.length) }
+    unsafe { core::slice::from_raw_parts(table.start, table.length) }
 }
 
 fn part<T>(table: &[T], run: Run) -> &[T] {
@@ -54,10 +54,12 @@ impl Tables {
 
     /// Visits the references in an object, last first.
     #[inline(always)]
-    pub fn for_each_slot(&self, object: Object, visit: impl FnMut(Slot)) {
+    pub fn for_each_slot(&self, object: Object, mut visit: impl FnMut(Slot)) {
         let shape = self.shape(object.class());
         if shape.element_size == 0 {
-            self.slots(object.address(), shape.references).rev().for_each(visit);
+            for slot in self.slots(object.address(), shape.references).rev() {
+                visit(slot);
+            }
         } else if shape.references.length != 0 {
             self.for_each_element_slot(object, 0..object.length(), visit);
         }
@@ -66,12 +68,16 @@ impl Tables {
     #[inline(always)]
     pub fn for_each_element_slot(&self, buffer: Object, indices: Range<usize>, mut visit: impl FnMut(Slot)) {
         let shape = self.shape(buffer.class());
-        let address = |index| buffer.address() + ELEMENTS_OFFSET + index * shape.element_size as usize;
-        if shape.element_size == 8 {
-            // SAFETY: an element that is one word and holds a reference is a reference.
-            indices.rev().for_each(|index| visit(unsafe { Slot::at(address(index)) }));
-        } else {
-            indices.rev().for_each(|index| self.slots(address(index), shape.references).for_each(&mut visit));
+        for index in indices.rev() {
+            let element = buffer.address() + ELEMENTS_OFFSET + index * shape.element_size as usize;
+            if shape.element_size == 8 {
+                // SAFETY: an element that is one word and holds a reference is a reference.
+                visit(unsafe { Slot::at(element) });
+            } else {
+                for slot in self.slots(element, shape.references) {
+                    visit(slot);
+                }
+            }
         }
     }
 
@@ -79,7 +85,7 @@ impl Tables {
     pub fn objects_in(&self, range: Range<usize>) -> impl Iterator<Item = Object> {
         // SAFETY: the image and the old generation have no gaps.
         let at = move |address| (address < range.end).then(|| unsafe { Object::at(address) });
-        std::iter::successors(at(range.start), move |&object| at(object.address() + self.size_of(object)))
+        core::iter::successors(at(range.start), move |&object| at(object.address() + self.size_of(object)))
     }
 
     pub fn globals(&self) -> impl Iterator<Item = Slot> {
@@ -112,7 +118,7 @@ impl Tables {
     /// What a stack trace shows for a call, innermost first.
     pub fn lines(self, site: &Site) -> impl Iterator<Item = &'static str> + use<> {
         let lines = slice(&self.program.lines);
-        std::iter::successors(lines.get(site.line as usize), |line| lines.get(line.caller as usize))
+        core::iter::successors(lines.get(site.line as usize), |line| lines.get(line.caller as usize))
             .map(move |line| str::from_utf8(part(slice(&self.program.text), line.text)).unwrap_or_default())
     }
 }

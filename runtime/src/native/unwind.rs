@@ -3,8 +3,11 @@
 //! A throw records only the frames that it leaves, and a rethrow adds to them. So its cost does not depend on the
 //! depth of the stack, and an error that nothing handles reaches the entry function with its whole trace.
 
-use std::arch::asm;
-use std::cell::Cell;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::arch::asm;
+use core::cell::Cell;
 
 use super::object::Object;
 use super::tables::Tables;

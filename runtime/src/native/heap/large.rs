@@ -1,7 +1,8 @@
 //! Objects that are too large to copy.
 
-use std::alloc::{self, Layout};
-use std::ops::Range;
+use alloc::alloc::{Layout, alloc_zeroed, dealloc};
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::abi::{CARD_SHIFT, Shape, flag};
 use crate::native::object::Object;
@@ -36,7 +37,7 @@ impl LargeObjects {
         let layout = Layout::from_size_align(cards + size, 16).unwrap_or_else(|_| failure::out_of_memory());
         // SAFETY: the size is not zero, the allocator never returns null, and the cards and the object fill the block.
         let (start, object) = unsafe {
-            let start = alloc::alloc_zeroed(layout);
+            let start = alloc_zeroed(layout);
             os::prefer_huge_pages(start.addr()..start.addr() + layout.size());
             start.write_bytes(1, cards);
             (start, Object::at(start as usize + cards))
@@ -53,7 +54,7 @@ impl LargeObjects {
         for dead in self.blocks.extract_if(.., |block| !block.object.has(flag::MARKED)) {
             self.bytes -= dead.layout.size();
             // SAFETY: `allocate` made the block with this layout, and no live object refers to it.
-            unsafe { alloc::dealloc(dead.start, dead.layout) };
+            unsafe { dealloc(dead.start, dead.layout) };
         }
         self.iter().for_each(|object| object.clear_flags(flag::MARKED));
     }
@@ -70,7 +71,7 @@ pub fn take_cards(buffer: Object, mut visit: impl FnMut(Range<usize>)) {
         // SAFETY: the cards lie below the buffer, padded to whole words.
         let word = unsafe { &mut *(buffer.address() as *mut u64).sub(group + 1) };
         if *word != 0 {
-            let cards = std::mem::take(word).to_be_bytes();
+            let cards = core::mem::take(word).to_be_bytes();
             for card in (0..8).filter(|&card| cards[card] != 0).map(|card| group * 8 + card) {
                 visit(card << CARD_SHIFT..((card + 1) << CARD_SHIFT).min(length));
             }

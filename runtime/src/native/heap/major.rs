@@ -3,7 +3,9 @@
 //! Every word of a live object gets a bit. An object's new address is then the number of bits before its own, so
 //! headers need no room for it, and one pass both moves objects and mends their references.
 
-use std::ops::Range;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::Heap;
 use crate::abi::flag;

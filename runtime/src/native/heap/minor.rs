@@ -1,5 +1,7 @@
 //! Copies what is alive in the nursery to the old generation.
 
+use alloc::vec::Vec;
+
 use super::{Heap, large};
 use crate::abi::flag;
 use crate::native::object::{Object, Slot};
@@ -31,7 +33,7 @@ impl Evacuation {
 
     fn evacuate_from(&mut self, root: Slot) {
         let (tables, mut old_end) = (self.tables, self.old_end);
-        let mut pending = std::mem::take(&mut self.pending);
+        let mut pending = core::mem::take(&mut self.pending);
         let mut next = Some(root);
         while let Some(slot) = next.take().or_else(|| pending.pop()) {
             // SAFETY: the slot was found to refer to a young object.

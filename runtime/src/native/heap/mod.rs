@@ -10,8 +10,10 @@ mod minor;
 mod settings;
 mod verify;
 
-use std::ops::Range;
-use std::time::{Duration, Instant};
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::object::{Object, Slot};
 use super::tables::Tables;
@@ -60,8 +62,9 @@ struct Statistics {
     promoted: usize,
     minor_collections: usize,
     major_collections: usize,
-    time: Duration,
-    longest_pause: Duration,
+    /// In nanoseconds, like `longest_pause`.
+    time: u64,
+    longest_pause: u64,
 }
 
 impl Heap {
@@ -136,7 +139,7 @@ impl Heap {
     /// Collects, so that `wanted` bytes can then be allocated. `depth` counts the frames that gave roots, and
     /// `statics` is where the runtime's own objects lie.
     pub fn collect(&mut self, roots: &[Slot], depth: usize, wanted: usize, statics: Range<usize>) {
-        let started = self.settings.statistics.then(Instant::now);
+        let started = self.settings.statistics.then(os::nanoseconds);
         let filled = self.thread.top.get()..self.first_top;
         let before = self.old.len();
         self.collect_young(roots);
@@ -167,7 +170,7 @@ impl Heap {
             }
             self.open_nursery(self.nursery.end, self.nursery_size);
         }
-        if let Some(pause) = started.map(|started| started.elapsed()) {
+        if let Some(pause) = started.map(|started| os::nanoseconds() - started) {
             self.statistics.time += pause;
             self.statistics.longest_pause = self.statistics.longest_pause.max(pause);
         }
@@ -228,8 +231,8 @@ impl Heap {
                 ("bytes promoted", counts.promoted),
                 ("minor collections", counts.minor_collections),
                 ("major collections", counts.major_collections),
-                ("collection microseconds", counts.time.as_micros() as usize),
-                ("longest pause microseconds", counts.longest_pause.as_micros() as usize),
+                ("collection microseconds", counts.time as usize / 1000),
+                ("longest pause microseconds", counts.longest_pause as usize / 1000),
                 ("nursery bytes", self.nursery_size),
                 ("peak rss bytes", os::peak_resident_bytes().unwrap_or(0)),
             ]

@@ -1,7 +1,5 @@
 //! What the environment asks of the heap.
 
-use std::env;
-
 use crate::native::{console, os};
 
 const WRONG_USAGE: i32 = 2;
@@ -16,10 +14,10 @@ pub struct Settings {
 
 impl Settings {
     pub fn from_environment() -> Settings {
-        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
-        let is_on = |name| variable(name).is_some_and(|value| value != "0");
-        let chosen = variable("JMF_MAX_HEAP").map(|text| {
-            text.to_str().and_then(parse_size).unwrap_or_else(|| {
+        let variable = |name| os::variable(name).filter(|value| !value.is_empty());
+        let is_on = |name| variable(name).is_some_and(|value| value != b"0");
+        let chosen = variable(c"JMF_MAX_HEAP").map(|text| {
+            str::from_utf8(text).ok().and_then(parse_size).unwrap_or_else(|| {
                 console::write_error("error: JMF_MAX_HEAP must be a size, such as 512M or 2G\n");
                 os::exit(WRONG_USAGE)
             })
@@ -28,8 +26,8 @@ impl Settings {
         let most = (os::address_space() / 4).min(os::physical_memory().saturating_mul(4));
         let whole = chosen.unwrap_or(os::physical_memory() / 4 * 3).min(most);
         Settings {
-            stress: is_on("JMF_GC_STRESS"),
-            statistics: is_on("JMF_GC_STATS"),
+            stress: is_on(c"JMF_GC_STRESS"),
+            statistics: is_on(c"JMF_GC_STATS"),
             limit: without_nursery(whole),
             is_limit_final: chosen.is_some(),
         }
@@ -42,7 +40,7 @@ impl Settings {
     /// Keeps within a container's memory, where the kernel would kill the program. Asking takes time, so this waits
     /// until the heap has grown.
     pub fn heed_container(&mut self) {
-        if !std::mem::replace(&mut self.is_limit_final, true)
+        if !core::mem::replace(&mut self.is_limit_final, true)
             && let Some(memory) = os::container_memory()
         {
             self.limit = self.limit.min(without_nursery(memory / 4 * 3));

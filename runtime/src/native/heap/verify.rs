@@ -1,6 +1,8 @@
 //! `JMF_GC_STRESS`: collects so often that a missing root or barrier shows, and checks the heap.
 
-use std::ops::Range;
+use alloc::format;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::{Heap, SMALLEST_NURSERY};
 use crate::abi::flag;

@@ -1,0 +1,101 @@
+//! Files and streams, through the C library. A failure is the text that a program shows, as in `system`.
+
+use alloc::ffi::CString;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::ffi::{CStr, c_char, c_int};
+
+use crate::encoding::decode;
+
+pub const STANDARD_INPUT: Stream = Stream(0);
+pub const STANDARD_OUTPUT: Stream = Stream(1);
+pub const STANDARD_ERROR: Stream = Stream(2);
+
+const READ_ONLY: c_int = 0;
+/// `O_WRONLY | O_CREAT | O_TRUNC`.
+const WRITE_ANEW: c_int = 0o1101;
+const LEAST_READ: usize = 16 << 10;
+
+unsafe extern "C" {
+    fn open(path: *const c_char, flags: c_int, ...) -> c_int;
+    fn read(stream: c_int, buffer: *mut u8, size: usize) -> isize;
+    fn write(stream: c_int, bytes: *const u8, size: usize) -> isize;
+    safe fn close(stream: c_int) -> c_int;
+    safe fn isatty(stream: c_int) -> c_int;
+    safe fn strerror(number: c_int) -> *const c_char;
+    safe fn __errno_location() -> *const c_int;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Errno(c_int);
+
+impl Errno {
+    const INTERRUPTED: Errno = Errno(4);
+    pub const NOT_OPEN: Errno = Errno(9);
+    pub const BROKEN_PIPE: Errno = Errno(32);
+
+    pub fn describe(self) -> String {
+        // SAFETY: it gives a C string for any number.
+        unsafe { CStr::from_ptr(strerror(self.0)) }.to_string_lossy().into_owned()
+    }
+}
+
+/// Makes a call that gives -1 on failure, again if it is interrupted.
+fn attempt(mut call: impl FnMut() -> isize) -> Result<usize, Errno> {
+    loop {
+        // SAFETY: every thread has an `errno`.
+        match usize::try_from(call()).map_err(|_| Errno(unsafe { *__errno_location() })) {
+            Err(Errno::INTERRUPTED) => {}
+            result => return result,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Stream(c_int);
+
+impl Stream {
+    pub fn is_terminal(self) -> bool {
+        isatty(self.0) == 1
+    }
+
+    /// Appends some bytes, and tells whether there were any left.
+    pub fn read_more(self, bytes: &mut Vec<u8>) -> Result<bool, Errno> {
+        bytes.reserve(LEAST_READ);
+        let spare = bytes.spare_capacity_mut();
+        // SAFETY: it writes only to the spare capacity.
+        let count = attempt(|| unsafe { read(self.0, spare.as_mut_ptr().cast(), spare.len()) })?;
+        // SAFETY: that many bytes were written.
+        unsafe { bytes.set_len(bytes.len() + count) };
+        Ok(count > 0)
+    }
+
+    pub fn write_all(self, mut bytes: &[u8]) -> Result<(), Errno> {
+        while !bytes.is_empty() {
+            // SAFETY: it reads only the slice.
+            bytes = &bytes[attempt(|| unsafe { write(self.0, bytes.as_ptr(), bytes.len()) })?..];
+        }
+        Ok(())
+    }
+}
+
+fn with_file<T>(path: &str, flags: c_int, work: impl FnOnce(Stream) -> Result<T, Errno>) -> Result<T, String> {
+    let path = CString::new(path).map_err(|_| "file name contained an unexpected NUL byte")?;
+    // SAFETY: the path is a C string, and the mode that `O_CREAT` needs is there.
+    let file = attempt(|| unsafe { open(path.as_ptr(), flags, 0o666) } as isize).map_err(Errno::describe)? as c_int;
+    let result = work(Stream(file));
+    close(file);
+    result.map_err(Errno::describe)
+}
+
+pub fn read_file(path: &str) -> Result<String, String> {
+    decode(with_file(path, READ_ONLY, |file| {
+        let mut bytes = Vec::new();
+        while file.read_more(&mut bytes)? {}
+        Ok(bytes)
+    })?)
+}
+
+pub fn write_file(path: &str, text: &str) -> Result<(), String> {
+    with_file(path, WRITE_ANEW, |file| file.write_all(text.as_bytes()))
+}
