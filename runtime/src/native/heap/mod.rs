@@ -27,6 +27,8 @@ const MEGABYTE: usize = 1 << 20;
 const LARGE_SIZE: usize = 128 << 10;
 /// It fits the second-level cache. The nursery grows only while much of it survives.
 const SMALLEST_NURSERY: usize = MEGABYTE;
+/// It fits the last-level cache. Beyond this, each byte allocated costs about a quarter of a byte promoted.
+const CACHED_NURSERY: usize = 8 * MEGABYTE;
 /// The nursery may grow to the size of the live heap, within this range.
 const LARGEST_NURSERY: Range<usize> = 32 * MEGABYTE..128 * MEGABYTE;
 /// The least that the old generation grows between major collections.
@@ -185,9 +187,15 @@ impl Heap {
     /// `work` is the cost of the last minor collection, in bytes copied.
     fn resize_nursery(&mut self, work: usize) {
         let largest = self.live.clamp(LARGEST_NURSERY.start, LARGEST_NURSERY.end).min(self.settings.largest_nursery());
-        if work > self.nursery_size / 64 {
-            self.nursery_size = (self.nursery_size * 2).min(largest).max(SMALLEST_NURSERY) / os::PAGE * os::PAGE;
-        }
+        let size = self.nursery_size;
+        let wanted = if work > size / if size < CACHED_NURSERY { 64 } else { 4 } {
+            size * 2
+        } else if size > CACHED_NURSERY && work < size / 10 {
+            (size / 2).max(CACHED_NURSERY)
+        } else {
+            size
+        };
+        self.nursery_size = wanted.min(largest).max(SMALLEST_NURSERY) / os::PAGE * os::PAGE;
     }
 
     fn set_threshold(&mut self, wanted: usize) {
