@@ -1,1 +1,45 @@
-//! The evaluator of JMF's intermediate representation.
+//! Runs IR on the compile-time heap: hooks for the checker, constant calls for the optimiser, and whole programs
+//! for `jmf run --interpret`.
+
+mod access;
+mod casts;
+mod collector;
+mod failure;
+mod host;
+mod machine;
+mod memory;
+mod numbers;
+mod prims;
+mod rules;
+mod strings;
+
+use jmf_ir::{FuncId, Value};
+use jmf_mop::World;
+
+pub use failure::{Cause, Failure, Limit};
+pub use host::Host;
+pub use numbers::arithmetic;
+pub use rules::{Folding, Limits, Place, Rules, is_constant};
+
+use machine::Machine;
+
+/// What an evaluation at compile time came to.
+pub struct Evaluation {
+    pub result: Result<Value, Failure>,
+    /// What was given to `typeWarning`.
+    pub warnings: Vec<String>,
+}
+
+pub fn evaluate(world: &mut dyn World, function: FuncId, args: &[Value], rules: Rules, limits: Limits) -> Evaluation {
+    let mut machine = Machine::new(world, rules, limits);
+    let result = machine.call(function, args).and_then(|value| machine.check_result(value));
+    let result = result.map_err(|cause| machine.failure(*cause));
+    Evaluation { result, warnings: machine.warnings }
+}
+
+/// Runs a program, and gives its exit status.
+pub fn interpret(world: &mut dyn World, entry: FuncId, host: &mut dyn Host) -> i32 {
+    let mut machine = Machine::new(world, Rules::Program(host), Limits::PROGRAM);
+    let result = machine.call(entry, &[]);
+    machine.end_program(result)
+}

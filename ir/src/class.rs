@@ -114,6 +114,8 @@ pub struct Operation {
     pub code: Code,
     pub is_abstract: bool,
     pub is_hidden: bool,
+    /// Compiled anew for each class that inherits it, so that it can reflect on that class for free.
+    pub is_per_class: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

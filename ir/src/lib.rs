@@ -25,6 +25,6 @@ pub use layout::{BUFFER_HEADER_SIZE, Field, FieldId, FieldSpec, HEADER_SIZE, Lay
 pub use op::Op;
 pub use prim::{Effect, Prim};
 pub use program::{FuncId, FunctionInfo, Global, GlobalId, Loc, LocId, Origin, Program, Signature};
-pub use selector::{Access, Receiver, Selector, SelectorId};
+pub use selector::{Access, Receiver, Selector, SelectorId, Site};
 pub use types::TypeList;
 pub use verify::verify;

@@ -33,7 +33,6 @@ impl Program {
             Access::Super(class) => format!("super<{}>", self[class].name),
             Access::Construct(Some(class)) => format!("construct<{}>", self[class].name),
             Access::Construct(None) => "construct".into(),
-            Access::PerClass(function) => self[function].name.to_string(),
             other => format!("{other:?}").to_lowercase(),
         };
         if selector.access.has_name() {
@@ -45,6 +44,21 @@ impl Program {
         }
         let args = selector.args.map_or("…".into(), |args| self.type_names(&self[args]));
         format!("{text}({args})")
+    }
+
+    pub fn null_receiver_message(&self, selector: SelectorId) -> String {
+        let selector = self[selector];
+        let name = selector.name.map(|name| name.as_str()).filter(|name| !name.starts_with('#'));
+        let member = name.map_or("a member".into(), |name| format!("'{name}'"));
+        match selector.access {
+            Access::Get | Access::Load | Access::LoadAt => format!("cannot get {member} of null"),
+            Access::Set | Access::Initialise | Access::Store | Access::StoreAt => {
+                format!("cannot set {member} of null")
+            }
+            Access::Send | Access::Invoke if name.is_some() => format!("cannot send {member} to null"),
+            Access::Call => "cannot call null".into(),
+            _ => "the receiver is null".into(),
+        }
     }
 
     pub fn describe_accessor(&self, receiver: Receiver, selector: SelectorId) -> String {

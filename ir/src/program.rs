@@ -8,8 +8,8 @@ use jmf_diagnostics::{Sources, Span, Symbol};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::{
-    Class, ClassId, ClassKind, Field, FieldId, FieldSpec, Function, Heap, Receiver, Selector, SelectorId, TemplateId,
-    TypeList, Value,
+    Class, ClassId, ClassKind, Field, FieldId, FieldSpec, Function, Heap, Receiver, Selector, SelectorId, Site,
+    TemplateId, TypeList, Value,
 };
 
 index_vec::define_index_type! { pub struct FuncId = u32; }
@@ -73,6 +73,8 @@ pub struct Program {
     pub functions: IndexVec<FuncId, FunctionInfo>,
     pub globals: IndexVec<GlobalId, Global>,
     pub heap: Heap,
+    /// By the span of the location that has `is_site`.
+    pub sites: FxHashMap<Span, Site>,
     pub(crate) type_lists: IndexSet<Arc<[ClassId]>, FxBuildHasher>,
     pub(crate) classes_by_kind: FxHashMap<ClassKind, ClassId>,
     functions_by_origin: FxHashMap<Origin, FuncId>,
@@ -90,6 +92,7 @@ impl Default for Program {
             functions: IndexVec::new(),
             globals: IndexVec::new(),
             heap: Heap::default(),
+            sites: FxHashMap::default(),
             type_lists: TypeList::predefined().into_iter().collect(),
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),
             functions_by_origin: FxHashMap::default(),

@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::Symbol;
 
-use crate::{ClassId, FuncId, TypeList};
+use crate::{ClassId, TypeList};
 
 index_vec::define_index_type! { pub struct SelectorId = u32; }
 
@@ -23,18 +23,18 @@ pub enum Access {
     RunInitialisers,
     Load,
     Store,
+    /// A `Store` that may change a frozen field: how an open class updates its lists of members.
+    Overwrite,
     LoadAt,
     StoreAt,
     /// Calls a closure.
     Call,
     Of,
-    /// Calls this function with the receiver first, in a copy that is specialised for the receiver's class.
-    PerClass(FuncId),
 }
 
 impl Access {
     pub fn has_name(self) -> bool {
-        !matches!(self, Self::Construct(_) | Self::RunInitialisers | Self::Call | Self::Of | Self::PerClass(_))
+        !matches!(self, Self::Construct(_) | Self::RunInitialisers | Self::Call | Self::Of)
     }
 }
 
@@ -59,6 +59,17 @@ impl Selector {
     pub fn has_computed_name(&self) -> bool {
         self.access.has_name() && self.name.is_none()
     }
+}
+
+/// An access as the program's author wrote it.
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    /// `get`, `set`, `send` or `new`.
+    pub kind: &'static str,
+    /// `None` where it is computed.
+    pub name: Option<Symbol>,
+    /// The type of the receiver; for `new`, of the instance.
+    pub class: ClassId,
 }
 
 /// What an accessor knows of its receiver, which is never `null`.

@@ -104,6 +104,10 @@ impl Program {
         if let ClassKind::List(element) = self[ty].kind { Some(element) } else { None }
     }
 
+    pub fn is_function_type(&self, ty: ClassId) -> bool {
+        matches!(self[ty].kind, ClassKind::Function { .. })
+    }
+
     pub fn is_reference(&self, ty: ClassId) -> bool {
         self.storage(ty) == Storage::Ref
     }

@@ -1,1 +1,21 @@
-//! What a JMF access means for a given class, as IR.
+//! What an access means for one class, written down as a small function: its *accessor*.
+//!
+//! The evaluator runs these accessors and the optimiser compiles them, so the two cannot disagree about which hook
+//! runs.
+
+mod applications;
+mod computed;
+mod instances;
+mod late;
+mod names;
+mod open;
+mod send;
+mod slots;
+mod stub;
+mod world;
+
+pub use applications::{application_operands, find_application};
+pub use instances::{allocate, blank_object, initial_value, narrow, why_no_instances};
+pub use names::{hidden_name, is_hidden, source_name};
+pub use stub::{accessor, body, signature};
+pub use world::{Outcome, Unavailable, World};

@@ -1,0 +1,61 @@
+//! Tests and conversions of a value's class.
+
+use jmf_ir::{ClassId, Value};
+
+use crate::machine::{Machine, Step};
+
+impl Machine<'_, '_> {
+    /// Every value is boxed here, so all that a conversion does is end the time in which a value can be filled.
+    pub(crate) fn convert(&mut self, value: Value, ty: ClassId) -> Value {
+        let program = self.world.program_mut();
+        if let Value::Object(object) = value
+            && program[ty].is_value
+        {
+            program.heap[object].is_frozen = true;
+        }
+        value
+    }
+
+    pub(crate) fn cast(&mut self, value: Value, ty: ClassId) -> Step<Value> {
+        if self.fits(value, ty)? {
+            return Ok(value);
+        }
+        let name = self.program()[ty].name;
+        let name = self.world.program_mut().heap.string(name);
+        self.call_library("_failCast", &[value, name])
+    }
+
+    fn fits(&mut self, value: Value, ty: ClassId) -> Step<bool> {
+        if value != Value::Null {
+            return self.is_instance(value, ty);
+        }
+        self.world.settle(ty)?;
+        Ok(self.program().is_reference(ty) && ty != ClassId::NEVER)
+    }
+
+    pub(crate) fn is_instance(&mut self, value: Value, ty: ClassId) -> Step<bool> {
+        let class = self.class_of(value);
+        if value == Value::Null || class == ty || matches!(ty, ClassId::OBJ | ClassId::DYN) {
+            return Ok(value != Value::Null);
+        }
+        if class == ClassId::LATE {
+            let is_possible = self.program().admits_late_instances(ty);
+            return Ok(is_possible && self.call_library("_lateIs", &[value, Value::Class(ty)])? == Value::Bool(true));
+        }
+        if let (ClassId::LIST, Some(element)) = (class, self.program().element_of(ty)) {
+            let elements = self.program().heap.elements(value).unwrap_or_default();
+            self.spend(elements.len())?;
+            for value in elements {
+                if !self.fits(value, element)? {
+                    return Ok(false);
+                }
+            }
+            return Ok(true);
+        }
+        self.world.link(class)?;
+        if self.program().is_function_type(ty) {
+            self.world.link(ty)?;
+        }
+        Ok(self.program().is_subtype(class, ty))
+    }
+}

@@ -1,0 +1,51 @@
+//! Mark and sweep over the objects of an interpreted program. Compile-time objects are never freed.
+
+use jmf_ir::{Birth, ClassId, Object, ObjectId, Value};
+
+use crate::machine::Machine;
+use crate::memory::charge;
+
+const SMALLEST_THRESHOLD: usize = 8 << 20;
+
+#[derive(Default)]
+pub(crate) struct Collector {
+    pub free: Vec<ObjectId>,
+    /// The bytes that survived the last collection.
+    survivors: usize,
+}
+
+impl Machine<'_, '_> {
+    /// Runs between blocks, where every live value is in a register.
+    pub(crate) fn collect_if_due(&mut self) {
+        if self.bytes > SMALLEST_THRESHOLD + 2 * self.collector.survivors && self.is_program() {
+            self.collect();
+        }
+    }
+
+    fn collect(&mut self) {
+        let objects = &mut self.world.program_mut().heap.objects;
+        let mut is_live: Vec<_> = objects.iter().map(|object| object.birth != Birth::PROGRAM).collect();
+        let older = objects.iter().filter(|object| object.birth != Birth::PROGRAM).flat_map(|object| &object.slots);
+        let mut pending: Vec<_> = older.chain(&self.registers).chain(self.globals.values()).copied().collect();
+        while let Some(value) = pending.pop() {
+            if let Value::Object(id) = value
+                && !std::mem::replace(&mut is_live[id.index()], true)
+            {
+                pending.extend(objects[id].slots.iter().filter(|slot| matches!(slot, Value::Object(_))));
+            }
+        }
+
+        self.traces.retain(|error, _| matches!(error, Value::Object(id) if is_live[id.index()]));
+        self.collector.free.clear();
+        self.bytes = 0;
+        for (id, object) in objects.iter_mut_enumerated().filter(|(_, object)| object.birth == Birth::PROGRAM) {
+            if is_live[id.index()] {
+                self.bytes += charge(object);
+            } else {
+                *object = Object::new(ClassId::OBJ, Vec::new(), Birth::PROGRAM);
+                self.collector.free.push(id);
+            }
+        }
+        self.collector.survivors = self.bytes + 16 * self.registers.len();
+    }
+}

@@ -1,0 +1,180 @@
+//! Calls, control flow and the choice of what each instruction does.
+
+use jmf_ir::{Birth, BlockId, ClassId, FuncId, Function, GlobalId, Inst, LocId, Op, Origin, Program, Term, Value};
+use jmf_mop::World;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::collector::Collector;
+use crate::{Cause, Limit, Limits, Rules};
+
+pub(crate) type Step<T> = Result<T, Box<Cause>>;
+pub(crate) type Values = SmallVec<[Value; 4]>;
+
+pub(crate) struct Machine<'world, 'rules> {
+    pub world: &'world mut dyn World,
+    pub rules: Rules<'rules>,
+    pub limits: Limits,
+    /// Marks the objects that this evaluation makes.
+    pub birth: Birth,
+    /// The values of every call in progress.
+    pub registers: Vec<Value>,
+    /// Where each call in progress stands.
+    pub frames: Vec<LocId>,
+    /// How many of those are calls of operations, not of accessors.
+    depth: usize,
+    pub bytes: usize,
+    pub globals: FxHashMap<GlobalId, Value>,
+    /// Where each error was last thrown.
+    pub traces: FxHashMap<Value, Vec<LocId>>,
+    pub collector: Collector,
+    pub warnings: Vec<String>,
+    pub last_io_error: String,
+}
+
+impl<'world, 'rules> Machine<'world, 'rules> {
+    pub fn new(world: &'world mut dyn World, rules: Rules<'rules>, limits: Limits) -> Self {
+        let is_program = matches!(rules, Rules::Program(_));
+        Machine {
+            birth: if is_program { Birth::PROGRAM } else { world.program_mut().heap.begin_evaluation() },
+            world,
+            rules,
+            limits,
+            registers: Vec::new(),
+            frames: Vec::new(),
+            depth: 0,
+            bytes: 0,
+            globals: FxHashMap::default(),
+            traces: FxHashMap::default(),
+            collector: Collector::default(),
+            warnings: Vec::new(),
+            last_io_error: String::new(),
+        }
+    }
+
+    pub fn program(&self) -> &Program {
+        self.world.program()
+    }
+
+    pub fn is_program(&self) -> bool {
+        self.birth == Birth::PROGRAM
+    }
+
+    pub fn class_of(&mut self, value: Value) -> ClassId {
+        if let Value::Class(class) = value { self.world.metaclass(class) } else { self.program().class_of(value) }
+    }
+
+    pub fn spend(&mut self, steps: usize) -> Step<()> {
+        self.limits.steps = self.limits.steps.checked_sub(steps as u64).ok_or(Cause::Limit(Limit::Steps))?;
+        Ok(())
+    }
+
+    pub fn call_library(&mut self, name: &str, args: &[Value]) -> Step<Value> {
+        let function = self.world.library_function(name, &[]);
+        self.call(function, args)
+    }
+
+    pub fn call(&mut self, function: FuncId, args: &[Value]) -> Step<Value> {
+        let body = jmf_mop::body(self.world, function)?;
+        let (depth, base, frames) = (self.depth, self.registers.len(), self.frames.len());
+        self.depth += usize::from(matches!(self.program()[function].origin, Origin::Instance { .. }));
+        // Accessors alone can recurse too, as when `noOperationFound` is itself not found.
+        if self.depth > self.limits.frames || frames > 8 * self.limits.frames {
+            return Err(Cause::Limit(Limit::Frames).into());
+        }
+        self.frames.push(LocId::NONE);
+        self.registers.resize(base + body.types.len(), Value::Null);
+        for (param, &arg) in body.params().iter().zip(args) {
+            self.registers[base + param.index()] = arg;
+        }
+        let result = stacker::maybe_grow(64 << 10, 4 << 20, || self.run(&body, base));
+        if result.as_ref().err().is_none_or(|cause| matches!(**cause, Cause::Thrown(_))) {
+            self.frames.truncate(frames);
+        }
+        self.registers.truncate(base);
+        self.depth = depth;
+        result
+    }
+
+    fn run(&mut self, function: &Function, base: usize) -> Step<Value> {
+        let frame = self.frames.len() - 1;
+        let mut block = &function.blocks[BlockId::ENTRY];
+        'blocks: loop {
+            self.spend(block.insts.len() + 1)?;
+            self.collect_if_due();
+            for inst in &block.insts {
+                self.frames[frame] = inst.loc;
+                let args: Values = inst.args.iter().map(|arg| self.registers[base + arg.index()]).collect();
+                match self.execute(inst, &args, function.types[inst.result]) {
+                    Ok(value) => self.registers[base + inst.result.index()] = value,
+                    Err(cause) => {
+                        let (Cause::Thrown(error), Some(handler)) = (&*cause, block.handler) else { return Err(cause) };
+                        block = &function.blocks[handler];
+                        self.registers[base + block.params[0].index()] = *error;
+                        continue 'blocks;
+                    }
+                }
+            }
+            let edge = match &block.term {
+                Term::Jump(edge) | Term::Try { body: edge, .. } => edge,
+                Term::Branch { condition, then, otherwise } => {
+                    if self.registers[base + condition.index()] == Value::Bool(true) { then } else { otherwise }
+                }
+                Term::Return(value) => return Ok(self.registers[base + value.index()]),
+                Term::Unreachable => unreachable!("an instruction typed Nothing returned"),
+            };
+            block = &function.blocks[edge.block];
+            let args: Values = edge.args.iter().map(|arg| self.registers[base + arg.index()]).collect();
+            for (param, arg) in block.params.iter().zip(args) {
+                self.registers[base + param.index()] = arg;
+            }
+        }
+    }
+
+    fn execute(&mut self, inst: &Inst, args: &[Value], ty: ClassId) -> Step<Value> {
+        match inst.op {
+            Op::Const(value) => Ok(value),
+            Op::Prim(prim) => self.primitive(prim, args),
+            Op::Call(function) => self.call(function, args),
+            Op::Access(selector) | Op::Dispatch(selector) => self.access(selector, args),
+            Op::Apply(applied) => self.apply(applied, args),
+            Op::Convert => Ok(self.convert(args[0], ty)),
+            Op::Cast => self.cast(args[0], ty).map(|value| self.convert(value, ty)),
+            Op::Assume(_) => Ok(args[0]),
+            Op::Is(class) => self.is_instance(args[0], class).map(Value::Bool),
+            Op::IsExactly(class) => Ok(Value::Bool(self.class_of(args[0]) == class)),
+            Op::Make(class) | Op::Pack(class) => self.make(class, args),
+            Op::MakeBuffer(class) => self.make_buffer(class, int(args[0]), args[1]),
+            Op::Load(field) => self.load(args[0], field, 0),
+            Op::LoadCell(field) => self.load(args[0], field, int(args[1])),
+            Op::Store(field) => self.store(args[0], field, 0, args[1]),
+            Op::StoreCell(field) => self.store(args[0], field, int(args[1]), args[2]),
+            Op::BufferLength => self.buffer_length(args[0]),
+            Op::LoadElement(_) => self.load_element(args[0], int(args[1])),
+            Op::StoreElement(_) => self.store_element(args[0], int(args[1]), args[2]),
+            Op::LoadGlobal(global) => self.global(global).map(|value| *value),
+            Op::StoreGlobal(global) => self.global(global).map(|value| std::mem::replace(value, args[0])),
+            Op::CheckNull(message) if args[0] == Value::Null => {
+                self.call_library("_failNull", &[Value::Object(message)])
+            }
+            Op::CheckMutable(message) if self.is_frozen(args[0])? => {
+                self.call_library("_failFrozen", &[Value::Object(message)])
+            }
+            Op::CheckNull(_) | Op::CheckMutable(_) => Ok(Value::Null),
+            Op::Narrow(_) | Op::Closure(_) | Op::Allocate(_) => unreachable!("{:?} outside a template", inst.op),
+        }
+    }
+
+    fn global(&mut self, global: GlobalId) -> Step<&mut Value> {
+        let declared = &self.world.program()[global];
+        if !self.is_program() {
+            return Err(Cause::Global(declared.name.to_string()).into());
+        }
+        Ok(self.globals.entry(global).or_insert(declared.initial))
+    }
+}
+
+pub(crate) fn int(value: Value) -> i64 {
+    let Value::Int(number) = value else { unreachable!("{value:?} is typed Int") };
+    number
+}

@@ -1,0 +1,89 @@
+//! Sorts the primitives, and covers those about errors, identity and the compiler.
+
+use jmf_ir::{ClassId, Effect, Prim, Value};
+
+use crate::machine::{Machine, Step};
+use crate::{Cause, Rules, arithmetic};
+
+impl Machine<'_, '_> {
+    pub(crate) fn primitive(&mut self, prim: Prim, args: &[Value]) -> Step<Value> {
+        if let Some(result) = arithmetic(prim, args) {
+            return Ok(result);
+        }
+        match prim {
+            Prim::Identical => Ok(Value::Bool(args[0] == args[1])),
+            Prim::IdentityHash => self.identity_hash(args[0]),
+            Prim::CheckIndex => self.call_library("_failIndex", args),
+            Prim::Divide | Prim::Remainder if args[1] == Value::Int(0) => self.call_library("_failDivision", &[]),
+            Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide => self.call_library("_failOverflow", &[]),
+            Prim::Throw => {
+                self.traces.insert(args[0], self.current_stack());
+                Err(Cause::Thrown(args[0]).into())
+            }
+            Prim::Rethrow => Err(Cause::Thrown(args[0]).into()),
+            Prim::Freeze => {
+                let object = self.object(args[0])?;
+                self.world.program_mut().heap[object].is_frozen = true;
+                Ok(Value::Null)
+            }
+            _ if prim.effect() == Effect::External => self.external(prim, args),
+            _ => match prim.stand_in() {
+                Some(stand_in) => self.ask_compiler(prim, args)?.map_or_else(|| self.call_library(stand_in, args), Ok),
+                None => self.string_primitive(prim, args),
+            },
+        }
+    }
+
+    fn identity_hash(&mut self, value: Value) -> Step<Value> {
+        let object = self.object(value)?;
+        let heap = &mut self.world.program_mut().heap;
+        if heap[object].hash == 0 {
+            heap.hashes = heap.hashes.wrapping_add(1);
+            heap[object].hash = jmf_runtime::text::identity_hash(heap.hashes);
+        }
+        Ok(Value::Int(heap[object].hash.into()))
+    }
+
+    /// `None` where a running program would have to answer for itself.
+    fn ask_compiler(&mut self, prim: Prim, args: &[Value]) -> Step<Option<Value>> {
+        let text = |machine: &Self, value| machine.program().heap.text(value).unwrap_or_else(|| "null".into());
+        Ok(Some(match (prim, args) {
+            (Prim::IsInstance, &[value, Value::Class(ty)]) => {
+                self.world.settle(ty)?;
+                Value::Bool(self.is_instance(value, self.program().read_type(ty))?)
+            }
+            (Prim::CastTo, &[value, Value::Class(ty)]) => {
+                self.world.settle(ty)?;
+                self.cast(value, self.program().read_type(ty))?
+            }
+            (Prim::FinishClass, &[Value::Class(class)]) => self.world.finish(class).map(|()| Value::Null)?,
+            (Prim::MakesClasses, _) if matches!(self.rules, Rules::Folding(_)) => return Err(Cause::NotConstant.into()),
+            _ if matches!(self.rules, Rules::Program(_) | Rules::Folding(_)) => return Ok(None),
+            (Prim::MakesClasses, _) => Value::Bool(false),
+            (Prim::ResultOfSend, &[Value::Class(receiver), name, type_args, arg_types]) => {
+                let name = text(self, name);
+                let Some((type_args, arg_types)) = self.classes(type_args).zip(self.classes(arg_types)) else {
+                    return Ok(Some(Value::Null));
+                };
+                self.world
+                    .result_of_send(receiver, name.into(), &type_args, &arg_types)
+                    .map_or(Value::Null, Value::Class)
+            }
+            (Prim::TypeError, &[message]) => return Err(Cause::Refused(text(self, message)).into()),
+            (Prim::TypeWarning, &[message]) => {
+                self.warnings.push(text(self, message));
+                Value::Null
+            }
+            (Prim::Trace, &[message]) => {
+                self.world.trace(&text(self, message));
+                Value::Null
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn classes(&self, list: Value) -> Option<Vec<ClassId>> {
+        let class = |value| if let Value::Class(class) = value { Some(class) } else { None };
+        self.program().heap.elements(list)?.into_iter().map(class).collect()
+    }
+}

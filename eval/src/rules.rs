@@ -1,0 +1,52 @@
+//! What an evaluation may do, and how much of it.
+
+use jmf_ir::{ClassId, FieldId, GlobalId, ObjectId, Program};
+
+use crate::Host;
+
+pub enum Rules<'a> {
+    /// Declarations and constants: anything but effects and globals.
+    Declaration,
+    /// Typing hooks and `layout`, which also leave older objects as they are.
+    Question,
+    /// The optimiser's attempt to make a call ahead of time.
+    Folding(&'a mut dyn Folding),
+    Program(&'a mut dyn Host),
+}
+
+pub trait Folding {
+    /// Whether this part of a compile-time object, which is not `const`, keeps its value while the program runs.
+    fn stays_unchanged(&mut self, object: ObjectId, place: Place) -> bool;
+}
+
+/// Memory that loads and stores name. Two different places never overlap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    Field(FieldId),
+    /// Of the buffers of this class.
+    Elements(ClassId),
+    Global(GlobalId),
+}
+
+/// Whether nothing at all can change this field of a compile-time object once the program runs.
+pub fn is_constant(program: &Program, object: ObjectId, field: FieldId) -> bool {
+    let class = program.heap[object].class;
+    let lists_members = || matches!(program[field].spec.name.as_str(), "attributes" | "operations");
+    let is_open = || {
+        let flag = program[class].layout.by_name.get(&"open".into());
+        flag.is_some_and(|&flag| program.heap[object].slots[program[flag].slot as usize] == jmf_ir::Value::Bool(true))
+    };
+    program[class].is_value || program[field].spec.is_const && !(lists_members() && is_open())
+}
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub steps: u64,
+    pub frames: usize,
+    pub bytes: usize,
+}
+
+impl Limits {
+    pub const COMPILE_TIME: Limits = Limits { steps: 50_000_000, frames: 2_000, bytes: 256 << 20 };
+    pub(crate) const PROGRAM: Limits = Limits { steps: u64::MAX, frames: 400_000, bytes: 8 << 30 };
+}

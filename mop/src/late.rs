@@ -1,0 +1,51 @@
+//! Instances of classes that the running program made. The library interprets every access to them.
+
+use jmf_ir::{Access, ClassId, Value};
+
+use crate::stub::Stub;
+
+impl Stub<'_> {
+    pub fn access_late_instance(&mut self) {
+        let access = match self.selector.access {
+            Access::Get if self.is_hidden() => Access::Load,
+            Access::Set | Access::Initialise if self.is_hidden() => Access::Store,
+            Access::Send if self.is_hidden() => Access::Invoke,
+            other => other,
+        };
+        let mut args = vec![self.target];
+        match access {
+            Access::Invoke => args.push(self.optional_class(None)),
+            Access::Super(after) => args.push(self.optional_class(Some(after))),
+            Access::Construct(after) => args.push(self.optional_class(after)),
+            _ => {}
+        }
+        if access.has_name() {
+            args.push(self.name());
+        }
+        match access {
+            Access::Send | Access::Invoke | Access::Super(_) | Access::Construct(_) | Access::Call => {
+                args.push(self.argument_list());
+            }
+            _ => args.extend(&self.args),
+        }
+        if matches!(access, Access::Set | Access::Initialise) {
+            args.push(self.code.constant(Value::Bool(access == Access::Initialise), ClassId::BOOL));
+        }
+        let operation = match access {
+            Access::Get => "_lateGet",
+            Access::Set | Access::Initialise => "_lateSet",
+            Access::Send => "_lateSend",
+            Access::Invoke | Access::Super(_) => "_lateInvoke",
+            Access::Construct(_) => "_lateConstruct",
+            Access::RunInitialisers => "_lateRunInitialisers",
+            Access::Load => "_lateLoad",
+            Access::Store | Access::Overwrite => "_lateStore",
+            Access::LoadAt => "_lateLoadAt",
+            Access::StoreAt => "_lateStoreAt",
+            Access::Call => "_lateCall",
+            Access::Of => "_lateOf",
+        };
+        let result = self.call_library(operation, &args);
+        self.give(result);
+    }
+}

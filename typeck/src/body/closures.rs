@@ -1,0 +1,149 @@
+//! `op` expressions, and calls of function values.
+
+use std::rc::Rc;
+
+use jmf_diagnostics::{Id, Span, Symbol};
+use jmf_grammar::ast::{ExprId, ExprKind, Param};
+use jmf_ir::{Access, ClassId, Op, Term};
+
+use super::arguments::Arg;
+use super::flow::{Frame, Join};
+use super::{Body, Demand, Purpose, Typed, Want};
+use crate::inference::Callee;
+use crate::memo::Memo;
+use crate::templates::{Declared, Returns, Source};
+
+/// What the context expects of a closure.
+#[derive(Clone, Copy)]
+pub(super) struct Expectation {
+    pub ty: Option<ClassId>,
+    /// Whether the result in `ty` is only a guess, which the closure's own result replaces.
+    pub infers_result: bool,
+}
+
+impl From<Want> for Expectation {
+    fn from(want: Want) -> Self {
+        Expectation { ty: want.hint(), infers_result: false }
+    }
+}
+
+impl Body<'_> {
+    pub(super) fn closure(
+        &mut self,
+        params: &[Param],
+        result: Option<ExprId>,
+        body: ExprId,
+        span: Span,
+        expected: Expectation,
+    ) -> Typed {
+        let function = expected.ty.and_then(|ty| self.checker.function_parts(ty));
+        let types = self.closure_params(params, expected.ty, span);
+        let expected_result = function.map(|(_, result)| result);
+        let is_block = matches!(self.exprs[body].kind, ExprKind::Block(_));
+        let result = match result {
+            Some(written) => Some(self.checker.value_type(&self.env, written)),
+            None if expected.infers_result => None,
+            None => expected_result.or(is_block.then_some(ClassId::NULL)),
+        };
+
+        let name = self.outer_frames.first().unwrap_or(&self.frame).name;
+        let inner = Frame::new(format!("op in {name}").into());
+        self.outer_frames.push(std::mem::replace(&mut self.frame, inner));
+        self.at(span);
+        let result = self.scoped(span.end, |this| {
+            this.receive_params(params, types.iter().copied());
+            let Some(result) = result else { return this.inferred_body(body, expected_result) };
+            this.function_body(body, Demand::new(result, Purpose::Result("the op".into())));
+            result
+        });
+        let Some(outer) = self.outer_frames.pop() else { unreachable!("the frame was pushed above") };
+        let inner = std::mem::replace(&mut self.frame, outer);
+
+        let captured: Vec<_> = inner.captures.iter().map(|&(local, _)| self.capture(local)).collect();
+        let ty = self.checker.program.function_of(&types, result);
+        let function = self.closure_function(inner, result, span);
+        self.emit(Op::Closure(function), &captured, ty)
+    }
+
+    fn closure_params(&mut self, params: &[Param], expected: Option<ClassId>, span: Span) -> Vec<ClassId> {
+        let written = self.checker.param_types(&self.env, params);
+        let Some(untyped) = written.iter().position(Option::is_none) else {
+            return written.into_iter().flatten().collect();
+        };
+        let given = expected.and_then(|ty| self.checker.function_parts(ty)).map(|(given, _)| given);
+        let given = match (given, expected) {
+            (Some(given), _) if given.len() == params.len() => given,
+            (None, Some(ty @ (ClassId::DYN | ClassId::UNKNOWN))) => vec![ty; params.len()],
+            (Some(_), Some(ty)) => {
+                let count = crate::type_syntax::count_arguments(&[params.len()]);
+                self.error(Id::TypeMismatch, span, format!("this op takes {count}, so it is no {}", self.name_of(ty)));
+                vec![ClassId::UNKNOWN; params.len()]
+            }
+            _ => {
+                self.checker.report_missing_type(params[untyped].name);
+                vec![ClassId::UNKNOWN; params.len()]
+            }
+        };
+        written.into_iter().zip(given).map(|(written, given)| written.unwrap_or(given)).collect()
+    }
+
+    fn inferred_body(&mut self, body: ExprId, hint: Option<ClassId>) -> ClassId {
+        let hint = hint.filter(|&hint| hint != ClassId::OBJ);
+        self.frame.returns = Some(Join::default());
+        let last = self.expr(body, Want::like(hint));
+        let mut returns = self.frame.returns.take().unwrap_or_default();
+        self.frame.leave(&mut returns, Some(last));
+        let ty = self.join_type(&returns, hint);
+        let ty = if ty == ClassId::NEVER { hint.unwrap_or(ClassId::NULL) } else { ty };
+        for arm in returns.arms {
+            self.frame.code.resume(arm.block);
+            let value = arm.result.map(|result| self.frame.code.convert(result.value, ty));
+            self.frame.code.terminate(value.map_or(Term::Unreachable, Term::Return));
+        }
+        ty
+    }
+
+    fn closure_function(&mut self, mut frame: Frame, result: ClassId, span: Span) -> jmf_ir::FuncId {
+        frame.code.function.result = result;
+        let function = frame.code.finish();
+        self.is_broken |= function.types.raw.contains(&ClassId::UNKNOWN);
+        let params = function.params().iter().map(|&param| (Symbol::from(""), function.types[param])).collect();
+        let id =
+            self.checker.new_template(frame.name, span, &self.env, Source::Closure { captures: frame.captures.len() });
+        let template = &mut self.checker.templates[id];
+        template.params.clone_from(&self.type_params);
+        template.signature =
+            Memo::Done(Rc::new(Declared { params, result: Returns::Type(result), ..Declared::default() }));
+        template.body = Memo::Done((!self.is_broken).then(|| Rc::new(function)));
+        self.checker.function_of(id, &self.type_params)
+    }
+
+    pub(super) fn call_value(&mut self, function: Typed, name: Symbol, args: &[Arg], span: Span) -> Typed {
+        let class = self.checker.upper_class(function.ty);
+        let (args, result) = match self.checker.function_parts(class) {
+            Some((params, result)) if params.len() == args.len() => {
+                let callee = Callee::of_function(name, &params, Returns::Type(result));
+                let call = self.arguments(&callee, &[], args, Want::Any);
+                (self.pass(&callee, &call, span), result)
+            }
+            _ if class == ClassId::DYN => (self.untyped_arguments(args, Want::Like(ClassId::DYN)), ClassId::DYN),
+            _ if matches!(class, ClassId::UNKNOWN | ClassId::NEVER) => return self.abandon(args),
+            Some((params, _)) => {
+                let count = crate::type_syntax::count_arguments(&[params.len()]);
+                self.error(Id::ArgumentCount, span, format!("{name} takes {count}, but is given {}", args.len()));
+                return self.abandon(args);
+            }
+            None => {
+                self.error(
+                    Id::NotCallable,
+                    span,
+                    format!("{name} is {}, which is not a function", self.name_of(function.ty)),
+                );
+                return self.abandon(args);
+            }
+        };
+        self.at(span);
+        let selector = self.selector(Access::Call, None, &args, result);
+        self.access(selector, function, &args)
+    }
+}

@@ -1,0 +1,87 @@
+//! `C.new(…)`, where the metaclass declares no `new` of its own.
+
+use jmf_diagnostics::{Diagnostic, Id};
+use jmf_grammar::ast::Name;
+use jmf_ir::ClassId;
+
+use super::arguments::Arg;
+use super::{Body, Typed, Want};
+use crate::hooks::Answer;
+
+impl Body<'_> {
+    pub(super) fn create(
+        &mut self,
+        receiver: Typed,
+        name: Name,
+        explicit: &[ClassId],
+        args: &[Arg],
+        want: Want,
+    ) -> Typed {
+        if explicit.len() > 1 {
+            self.error(Id::TypeArguments, name.span, "new takes one type argument, the type of the instance");
+            return self.abandon(args);
+        }
+        let explicit = explicit.first().map(|&ty| self.checker.read_type(ty));
+        let Some(made) = receiver.known_class() else {
+            let args = self.untyped_arguments(args, Want::Any);
+            return self.emit_send(receiver, name, &[], &args, explicit.or(want.hint()).unwrap_or(ClassId::OBJ));
+        };
+        let class = self.checker.upper_class(made);
+        self.checker.prepare_members(class);
+        let Some((args, ty)) = self.constructor_arguments(class, name, args) else { return self.unknown() };
+        if class == made {
+            self.refuse_abstract(class, name);
+        }
+        self.emit_send(receiver, name, &[], &args, explicit.unwrap_or(if ty == class { made } else { ty }))
+    }
+
+    /// With the type of the instance.
+    fn constructor_arguments(&mut self, class: ClassId, name: Name, args: &[Arg]) -> Option<(Vec<Typed>, ClassId)> {
+        let is_hooked = self.checker.overrides(class, "typeCheckNew", 1, name.symbol);
+        let constructor = self.checker.program.find_constructor(class, None, args.len()).cloned();
+        let callee = constructor.map(|constructor| self.checker.callee(&constructor));
+        let call = callee.as_ref().map(|callee| self.arguments(callee, &[], args, Want::Any));
+        let values = match &call {
+            Some(call) => call.args.iter().map(|&(arg, _)| arg).collect(),
+            None => self.untyped_arguments(args, if is_hooked { Want::Any } else { Want::Like(ClassId::UNKNOWN) }),
+        };
+        let types: Vec<_> = values.iter().map(|value| value.ty).collect();
+        if is_hooked && !types.contains(&ClassId::UNKNOWN) {
+            let question = [self.checker.type_list(&types)];
+            match self.checker.ask(class, "typeCheckNew", &question, Some(name.span)) {
+                Answer::Type(ty) => return Some((values, ty)),
+                Answer::Failed => return None,
+                Answer::Refused if self.checker.default_send_type(class, "".into(), &[], &types).is_some() => {
+                    let message = format!(
+                        "{} cannot be made with new({})",
+                        self.name_of(class),
+                        self.checker.program.type_names(&types)
+                    );
+                    let note = format!("{} refuses it", self.checker.describe_hook(class, "typeCheckNew"));
+                    self.report(Diagnostic::error(Id::UnknownConstructor, name.span, message).note(note));
+                    return None;
+                }
+                Answer::Refused => {}
+            }
+        }
+        match callee.zip(call) {
+            Some((callee, call)) => Some((self.pass(&callee, &call, name.span), class)),
+            None if args.is_empty() => Some((values, class)),
+            None => self.checker.report_no_constructor(class, args.len(), name.span).map(|()| (values, class)),
+        }
+    }
+
+    fn refuse_abstract(&mut self, class: ClassId, name: Name) {
+        let is_factory = self.checker.program.find_hook(class, "instantiate", 1).is_some();
+        let is_buffer = self.checker.buffer_element(class).is_some();
+        if is_buffer
+            || is_factory && self.checker.program[class].missing_operation.is_none()
+            || self.checker.is_incomplete(class)
+        {
+            return;
+        }
+        if let Some(reason) = jmf_mop::why_no_instances(&self.checker.program, class) {
+            self.error(Id::AbstractClass, name.span, reason);
+        }
+    }
+}

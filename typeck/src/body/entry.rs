@@ -1,0 +1,227 @@
+//! Each kind of template, from its source to its function.
+
+use jmf_diagnostics::{Diagnostic, Id, Symbol};
+use jmf_grammar::ast::{self, ExprId, ExprKind, Name, Statement};
+use jmf_ir::{ClassId, Function, GlobalId, Op, TemplateId, Term, TypeList};
+
+use super::arguments::Arg;
+use super::flow::Frame;
+use super::variables::Locals;
+use super::{Body, Demand, Purpose, Typed, Want};
+use crate::Checker;
+use crate::memo::Memo;
+use crate::scopes::{Entity, Env};
+use crate::templates::{Declared, Returns, Source};
+
+/// `None` after an error, and for an operation that has no body.
+pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Function> {
+    let declared = checker.declared(template);
+    let (name, source) = (checker.templates[template].name, checker.templates[template].source.clone());
+    let mut body = Body::new(checker, &checker.templates[template].env.clone(), name);
+    body.type_params = body.checker.templates[template].params.clone();
+    body.is_constructor = matches!(source, Source::Constructor(_));
+    if declared.forwards_types {
+        body.forwarded_types = TypeList::FORWARDED;
+    }
+    body.frame.code.function.result = declared.result_type();
+    body.at(body.checker.templates[template].span);
+    let receiver = declared.receiver.map(|class| body.receive(template, class));
+
+    match source {
+        Source::Operation(operation) => body.operation(&operation, &declared)?,
+        Source::Constructor(constructor) => body.constructor(&constructor, &declared, receiver?),
+        Source::Initialiser { value, .. } => {
+            let value = body.check(value, declared.result_type(), Purpose::Initialiser(name));
+            body.give(value);
+        }
+        Source::ClassSlot { name, value } => {
+            body.set(receiver?, name, Arg::Written(value), name.span);
+            body.give_nothing();
+        }
+        Source::Constant { ty, value } => {
+            let ty = ty.map(|ty| body.checker.value_type(&body.env, ty));
+            body.constant_value(value, ty, Purpose::Variable(name));
+        }
+        Source::Argument { ty, value } => body.constant_value(value, ty, Purpose::TypeArgument),
+        Source::Annotation { name, args } => body.annotation(name, &args),
+        Source::Main => body.main(),
+        Source::Closure { .. } => return None,
+    }
+    body.finish()
+}
+
+/// The type of a variable that has this value.
+pub(crate) fn infer(checker: &mut Checker, env: &Env, value: ExprId) -> ClassId {
+    let ty = Body::new(checker, env, "<top level>".into()).expr(value, Want::Any).ty;
+    checker.widened(ty)
+}
+
+impl<'a> Body<'a> {
+    fn new(checker: &'a mut Checker, env: &Env, name: Symbol) -> Self {
+        Body {
+            exprs: checker.modules[env.module].exprs.clone(),
+            usage: checker.usage(env.module),
+            checker,
+            env: env.clone(),
+            type_params: Vec::new(),
+            is_constructor: false,
+            forwarded_types: TypeList::EMPTY,
+            frame: Frame::new(name),
+            outer_frames: Vec::new(),
+            locals: Locals::default(),
+            finally_depth: 0,
+            is_broken: false,
+        }
+    }
+
+    fn finish(self) -> Option<Function> {
+        let is_sound = !self.is_broken && !self.frame.code.function.types.raw.contains(&ClassId::UNKNOWN);
+        is_sound.then(|| self.frame.code.finish())
+    }
+
+    fn receive(&mut self, template: TemplateId, class: ClassId) -> Typed {
+        let representation = self.checker.receiver_representation(template, class);
+        let value = self.frame.code.param(jmf_ir::BlockId::ENTRY, representation);
+        let receiver = Typed { is_self: true, ..Typed::new(value, class) };
+        match self.checker.templates[template].source {
+            Source::ClassSlot { .. } => return receiver,
+            // `Attribute.initial()` runs an initialiser without an instance.
+            Source::Initialiser { .. } => {}
+            _ => self.frame.code.function.has_receiver = true,
+        }
+        self.declare_self(receiver);
+        receiver
+    }
+
+    pub(super) fn receive_params(&mut self, params: &[ast::Param], types: impl Iterator<Item = ClassId>) -> Vec<Typed> {
+        let values: Vec<_> =
+            types.map(|ty| Typed::new(self.frame.code.param(jmf_ir::BlockId::ENTRY, ty), ty)).collect();
+        for (param, &value) in params.iter().zip(&values) {
+            self.declare(param.name, value);
+        }
+        values
+    }
+
+    fn operation(&mut self, operation: &ast::Operation, declared: &Declared) -> Option<()> {
+        let Some(body) = operation.body else {
+            if declared.receiver.is_none() && !self.checker.is_library(operation.span) {
+                let diagnostic =
+                    Diagnostic::error(Id::MissingBody, operation.name.span, format!("{} has no body", self.frame.name));
+                self.report(diagnostic.note("only an operation of a class can be abstract"));
+            }
+            return None;
+        };
+        self.locals.scope_end = operation.span.end;
+        self.receive_params(&operation.params, declared.params.iter().map(|&(_, ty)| ty));
+        let demand = Demand::new(declared.result_type(), Purpose::Result(operation.name.symbol));
+        self.function_body(body, Demand { is_self: declared.result == Returns::Receiver, ..demand });
+        Some(())
+    }
+
+    pub(super) fn function_body(&mut self, body: ExprId, result: Demand) {
+        self.frame.result = Some(result);
+        let value = self.result_value(body, result);
+        self.give(value);
+    }
+
+    /// A result type of `Null` drops the value.
+    pub(super) fn result_value(&mut self, value: ExprId, result: Demand) -> Typed {
+        if result.ty != ClassId::NULL {
+            return self.expr(value, Want::Exactly(result));
+        }
+        self.expr(value, Want::Nothing);
+        self.nothing()
+    }
+
+    pub(super) fn give(&mut self, value: Typed) {
+        self.frame.code.terminate(Term::Return(value.value));
+    }
+
+    fn give_nothing(&mut self) {
+        let nothing = self.nothing();
+        self.give(nothing);
+    }
+
+    fn constructor(&mut self, constructor: &ast::Operation, declared: &Declared, receiver: Typed) {
+        self.locals.scope_end = constructor.span.end;
+        let values = self.receive_params(&constructor.params, declared.params.iter().map(|&(_, ty)| ty));
+        if let Some(body) = constructor.body {
+            return self.function_body(body, Demand::new(ClassId::NULL, Purpose::Result(constructor.name.symbol)));
+        }
+        // A buffer's constructor is only there to be checked against: allocation takes the length.
+        if self.checker.buffer_element(receiver.ty).is_none() {
+            for (param, value) in
+                constructor.params.iter().zip(values).filter(|(_, value)| value.ty != ClassId::UNKNOWN)
+            {
+                self.set(receiver, param.name, Arg::Checked(value, param.name.span), param.name.span);
+            }
+        }
+        self.give_nothing();
+    }
+
+    fn constant_value(&mut self, value: ExprId, ty: Option<ClassId>, purpose: Purpose) {
+        let value = self.initial_value(value, ty, purpose);
+        let boxed = self.emit(Op::Convert, &[value.value], ClassId::OBJ);
+        self.give(boxed);
+    }
+
+    fn annotation(&mut self, name: Name, args: &[ExprId]) {
+        let args: Vec<_> = args.iter().copied().map(Arg::Written).collect();
+        let made = match self.checker.lookup(&self.env, name) {
+            Some(Entity::Class(decl)) if self.checker.class_decls[decl].params.is_empty() => {
+                let class = self.class_value(self.checker.class_decls[decl].class);
+                self.send(class, Name { symbol: "new".into(), ..name }, &[], &args, Want::Any)
+            }
+            Some(Entity::Broken) => self.unknown(),
+            Some(_) => self.error(
+                Id::NotAType,
+                name.span,
+                format!("an annotation names a class, which '{}' is not", name.symbol),
+            ),
+            None => {
+                self.checker.report_unknown_name(&self.env, name, Id::UnknownType, "class", Vec::new());
+                self.unknown()
+            }
+        };
+        let boxed = self.converted(made, ClassId::OBJ);
+        self.give(boxed);
+    }
+
+    fn main(&mut self) {
+        for statement in self.checker.modules[self.env.module].statements.clone().iter() {
+            match (self.declared_global(statement), statement) {
+                (Some(global), _) => self.initialise_global(global),
+                (None, Statement::Expr(expr)) => _ = self.expr(*expr, Want::Nothing),
+                // A second declaration of a name, which has been reported.
+                (None, Statement::Variable(_)) => self.is_broken = true,
+            }
+        }
+        self.give_nothing();
+    }
+
+    fn declared_global(&mut self, statement: &Statement) -> Option<GlobalId> {
+        let name = match statement {
+            Statement::Variable(binding) => binding.name,
+            Statement::Expr(expr) => match self.exprs[*expr].kind {
+                ExprKind::Assign { target, .. } if let ExprKind::Path(path) = &self.exprs[target].kind => path[0],
+                _ => return None,
+            },
+        };
+        match self.checker.scopes[self.env.scope].names.get(&name.symbol) {
+            Some(&(Entity::Global(global), span)) if span == name.span => Some(global),
+            _ => None,
+        }
+    }
+
+    fn initialise_global(&mut self, global: GlobalId) {
+        let binding = self.checker.globals[global].binding;
+        let is_inferred_here = binding.ty.is_none() && self.checker.globals[global].ty == Memo::Unasked;
+        let ty = (!is_inferred_here).then(|| self.checker.global_type(global));
+        if is_inferred_here {
+            self.checker.globals[global].ty = Memo::Asking;
+        }
+        let value = self.initial_value(binding.value, ty, Purpose::Variable(binding.name.symbol));
+        self.checker.set_global_type(global, value.ty);
+        self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
+    }
+}

@@ -1,0 +1,231 @@
+//! Checks a body and lowers it to IR, in one pass.
+
+mod arguments;
+mod assignment;
+mod branches;
+mod closures;
+mod conversions;
+mod creation;
+mod entry;
+mod exceptions;
+mod flow;
+mod intrinsics;
+mod literals;
+mod loops;
+mod names;
+mod operators;
+mod patterns;
+mod reflection;
+mod sends;
+mod slots;
+mod supers;
+mod unknown_operations;
+mod variables;
+
+use std::rc::Rc;
+
+use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
+use jmf_grammar::ast::{ExprId, ExprKind};
+use jmf_ir::{Access, ClassId, Loc, LocId, Op, Selector, Site, TypeList, Value, ValueId};
+use jmf_mop::World;
+
+pub(crate) use entry::{infer, lower};
+
+use crate::Checker;
+use crate::checker::grow_stack;
+use crate::loading::Exprs;
+use crate::scopes::Env;
+use crate::usage::Usage;
+use conversions::{Demand, Purpose, Want};
+use flow::Frame;
+use variables::Locals;
+
+struct Body<'a> {
+    checker: &'a mut Checker,
+    exprs: Rc<Exprs>,
+    usage: Rc<Usage>,
+    env: Env,
+    /// The type parameters of the template, which its closures share.
+    type_params: Vec<ClassId>,
+    is_constructor: bool,
+    /// In a `send` hook, the type arguments that `super.send` passes on.
+    forwarded_types: TypeList,
+    /// The function being written, and those that enclose it if it is a closure.
+    frame: Frame,
+    outer_frames: Vec<Frame>,
+    locals: Locals,
+    /// How many `finally` blocks the current expression lies in.
+    finally_depth: usize,
+    /// Whether the IR is of no use because of an error.
+    is_broken: bool,
+}
+
+/// A checked expression.
+#[derive(Clone, Copy)]
+struct Typed {
+    value: ValueId,
+    ty: ClassId,
+    /// The value of a literal, a constant or a type.
+    constant: Option<Value>,
+    /// An `Int` literal, which may stand for a `Float`.
+    is_int_literal: bool,
+    /// Whether it has the type `Self`.
+    is_self: bool,
+}
+
+impl Typed {
+    fn new(value: ValueId, ty: ClassId) -> Typed {
+        Typed { value, ty, constant: None, is_int_literal: false, is_self: false }
+    }
+
+    fn known_class(self) -> Option<ClassId> {
+        if let Some(Value::Class(class)) = self.constant { Some(class) } else { None }
+    }
+}
+
+impl Body<'_> {
+    fn expr(&mut self, id: ExprId, want: Want) -> Typed {
+        let span = self.exprs[id].span;
+        let typed = grow_stack(|| self.dispatch(id, span, want));
+        self.is_broken |= typed.ty == ClassId::UNKNOWN;
+        if let Want::Exactly(demand) = want { self.satisfy(typed, demand, span) } else { typed }
+    }
+
+    fn check(&mut self, id: ExprId, ty: ClassId, purpose: Purpose) -> Typed {
+        self.expr(id, Want::Exactly(Demand::new(ty, purpose)))
+    }
+
+    fn dispatch(&mut self, id: ExprId, span: Span, want: Want) -> Typed {
+        let exprs = self.exprs.clone();
+        match &exprs[id].kind {
+            ExprKind::Error => self.unknown(),
+            ExprKind::Literal(literal) => self.literal(literal, want),
+            ExprKind::List(elements) => self.list(id, elements, want),
+            ExprKind::FunctionType { .. } => self.type_value(id),
+            ExprKind::Path(path) => self.path(id, path),
+            ExprKind::SelfValue => self.self_value(span),
+            ExprKind::Parenthesised(inner) => self.expr(*inner, want),
+            ExprKind::Block(statements) => self.block(statements, span, want),
+            ExprKind::Get { receiver, name } => {
+                let receiver = self.expr(*receiver, Want::Any);
+                self.get(receiver, *name)
+            }
+            ExprKind::Send { receiver, name, type_args, args } => {
+                let receiver = self.expr(*receiver, Want::Any);
+                self.written_send(receiver, *name, type_args, args, want)
+            }
+            ExprKind::Index { receiver, index } => self.index(*receiver, *index, span, want),
+            ExprKind::Super { name, type_args, args } => self.super_send(*name, type_args, args, span, want),
+            ExprKind::Call { callee, type_args, args } => self.call(id, *callee, type_args, args, want),
+            ExprKind::Unary { operator, operand } => self.unary(*operator, *operand, span),
+            ExprKind::Binary { operator, left, right } => self.binary(id, *operator, *left, *right),
+            ExprKind::Is { value, ty } => self.type_test(*value, *ty),
+            ExprKind::As { value, ty } => self.cast(*value, *ty, span),
+            ExprKind::Assign { target, operator, value } => self.assign(*target, *operator, *value, span),
+            ExprKind::If { condition, then, otherwise } => self.conditional(*condition, *then, *otherwise, want),
+            ExprKind::Let { bindings, body } => self.let_in(bindings, *body, span, want),
+            ExprKind::Find { variable, source, condition, found, otherwise } => {
+                self.find(*variable, [*source, *condition, *found, *otherwise], want)
+            }
+            ExprKind::For { variable, source, body } => self.for_loop(*variable, *source, *body),
+            ExprKind::While { condition, body } => self.while_loop(*condition, *body, span),
+            ExprKind::Break => self.leave_loop("break", span),
+            ExprKind::Continue => self.leave_loop("continue", span),
+            ExprKind::Case { subjects, arms, otherwise } => self.case(subjects, arms, *otherwise, span, want),
+            ExprKind::Try { body, catches, finally } => self.try_finally(*body, catches, *finally, want),
+            ExprKind::Throw(error) => self.throw(*error, span),
+            ExprKind::Closure { params, result, body } => self.closure(params, *result, *body, span, want.into()),
+            ExprKind::Return(value) => self.return_value(*value, span),
+        }
+    }
+
+    fn span(&self, id: ExprId) -> Span {
+        self.exprs[id].span
+    }
+
+    fn name_of(&self, ty: ClassId) -> &'static str {
+        self.checker.name_of(ty)
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) -> Typed {
+        self.checker.report(diagnostic);
+        self.unknown()
+    }
+
+    fn error(&mut self, id: Id, span: Span, message: impl Into<String>) -> Typed {
+        self.report(Diagnostic::error(id, span, message))
+    }
+
+    fn unknown(&mut self) -> Typed {
+        self.is_broken = true;
+        Typed::new(self.frame.code.constant(Value::Null, ClassId::UNKNOWN), ClassId::UNKNOWN)
+    }
+
+    fn nothing(&mut self) -> Typed {
+        Typed::new(self.frame.code.null(), ClassId::NULL)
+    }
+
+    /// The value of an expression after which the code is dead.
+    fn never(&mut self) -> Typed {
+        Typed::new(self.frame.code.function.types.push(ClassId::NEVER), ClassId::NEVER)
+    }
+
+    fn constant(&mut self, value: Value, ty: ClassId) -> Typed {
+        Typed { constant: Some(value), ..Typed::new(self.frame.code.constant(value, ty), ty) }
+    }
+
+    fn emit(&mut self, op: Op, args: &[ValueId], ty: ClassId) -> Typed {
+        Typed::new(self.frame.code.emit(op, args, ty), ty)
+    }
+
+    /// Gives the instructions that follow this place in the source.
+    fn at(&mut self, span: Span) {
+        self.locate(span, false);
+    }
+
+    /// Like `at`, for the one instruction that is a written access.
+    fn at_site(&mut self, span: Span, site: Site) {
+        let is_site = !self.checker.is_library(span);
+        if is_site {
+            self.checker.program.sites.insert(span, site);
+        }
+        self.locate(span, is_site);
+    }
+
+    fn locate(&mut self, span: Span, is_site: bool) {
+        let loc = Loc { span, function: self.frame.name, caller: LocId::NONE, is_site };
+        self.frame.code.loc = self.checker.program.loc(loc);
+        if !self.checker.is_library(span) {
+            self.checker.blame = Some(span);
+        }
+    }
+
+    /// Emits the instruction that `at_site` was called for.
+    fn emit_site(&mut self, op: Op, args: &[ValueId], ty: ClassId) -> Typed {
+        let result = self.emit(op, args, ty);
+        self.at(self.checker.program[self.frame.code.loc].span);
+        result
+    }
+
+    fn selector(&mut self, access: Access, name: Option<Symbol>, args: &[Typed], result: ClassId) -> Selector {
+        let types: Vec<_> = args.iter().map(|arg| arg.ty).collect();
+        Selector::new(access, name, self.checker.program.types(&types), result)
+    }
+
+    fn access(&mut self, selector: Selector, receiver: Typed, operands: &[Typed]) -> Typed {
+        let mut values = vec![receiver.value];
+        values.extend(operands.iter().map(|operand| self.frame.code.convert(operand.value, operand.ty)));
+        let op = Op::Access(self.checker.program.selector(selector));
+        self.emit_site(op, &values, selector.result)
+    }
+
+    fn call_library(&mut self, name: &str, type_args: &[ClassId], args: &[ValueId], result: ClassId) -> Typed {
+        let function = self.checker.library_function(name, type_args);
+        self.emit(Op::Call(function), args, result)
+    }
+
+    fn check_not_null(&mut self, value: Typed, message: &str) {
+        let message = self.checker.program.heap.intern(message);
+        self.emit(Op::CheckNull(message), &[value.value], ClassId::NULL);
+    }
+}

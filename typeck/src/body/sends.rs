@@ -1,0 +1,254 @@
+//! The rule SND.
+
+use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
+use jmf_grammar::ast::{ExprId, Name};
+use jmf_ir::{Access, ClassId, Code, Op, Operation, Selector, Site};
+
+use super::arguments::{Arg, Call, written};
+use super::{Body, Typed, Want};
+use crate::classes::is_primitive_message;
+use crate::hooks::Answer;
+use crate::inference::Callee;
+use crate::templates::Returns;
+
+impl Body<'_> {
+    pub(super) fn written_send(
+        &mut self,
+        receiver: Typed,
+        name: Name,
+        type_args: &[ExprId],
+        args: &[ExprId],
+        want: Want,
+    ) -> Typed {
+        let explicit = self.type_arguments(type_args);
+        let result = self.send(receiver, name, &explicit, &written(args), want);
+        let is_self = type_args.iter().any(|&ty| self.is_written_self(ty)) && Some(result.ty) == self.env.self_type;
+        Typed { is_self: result.is_self || is_self, ..result }
+    }
+
+    pub(super) fn has_send_hook(&self, class: ClassId, name: Symbol) -> bool {
+        [2, 3].iter().any(|&arity| self.checker.overrides(class, "typeCheckSend", arity, name))
+    }
+
+    /// False where a send is sure to be refused.
+    pub(super) fn may_understand(&mut self, class: ClassId, name: Symbol, arity: usize) -> bool {
+        self.checker.prepare_members(class);
+        matches!(class, ClassId::DYN | ClassId::UNKNOWN)
+            || is_primitive_message(name.as_str(), arity)
+            || self.checker.program.find_operation(class, None, name, arity).is_some()
+            || name.as_str() == "new" && self.checker.program.is_metaclass(class)
+            || self.has_send_hook(class, name)
+            || self.checker.is_incomplete(class)
+    }
+
+    pub(super) fn send(
+        &mut self,
+        receiver: Typed,
+        name: Name,
+        explicit: &[ClassId],
+        args: &[Arg],
+        want: Want,
+    ) -> Typed {
+        self.at(name.span);
+        if receiver.ty == ClassId::UNKNOWN || explicit.contains(&ClassId::UNKNOWN) {
+            return self.abandon(args);
+        }
+        if is_primitive_message(name.symbol.as_str(), args.len()) {
+            return self.primitive_message(receiver, name, explicit, args, want);
+        }
+        let (receiver, args) = self.widen_list(receiver, name.symbol, args, want);
+        let (class, member) = (self.class_for(receiver), self.checker.member_name(name));
+        if class == ClassId::DYN {
+            let args = self.untyped_arguments(&args, Want::Like(ClassId::DYN));
+            return self.emit_send(receiver, name, explicit, &args, ClassId::DYN);
+        }
+        let operation = self.checker.program.find_operation(class, None, member, args.len()).cloned();
+        let is_hooked = self.has_send_hook(class, member);
+        let Some(operation) = operation else {
+            if name.symbol.as_str() == "new" && self.checker.program.is_metaclass(class) {
+                return self.create(receiver, name, explicit, &args, want);
+            }
+            return self.undeclared_send(receiver, name, explicit, &args, is_hooked);
+        };
+        let callee = self.checker.callee(&operation);
+        if !is_hooked && !self.accepts_type_arguments(&callee, explicit, name.span) {
+            return self.abandon(&args);
+        }
+        let call = self.arguments(&callee, explicit, &args, want);
+        if is_hooked && let Some(result) = self.overruled_send(receiver, name, explicit, &callee, &call) {
+            return result;
+        }
+        let args = self.pass(&callee, &call, name.span);
+        let (result, is_self) = self.result_for(receiver, call.result);
+        let result = if self.checker.program.element_of(operation.owner).is_some() {
+            self.call_list_operation(receiver, name, &operation, &call, &args, result)
+        } else {
+            self.emit_send(receiver, name, &call.type_args, &args, result)
+        };
+        Typed { is_self, ..result }
+    }
+
+    /// The type of the result, and whether it is `Self`.
+    pub(super) fn result_for(&mut self, receiver: Typed, returns: Returns) -> (ClassId, bool) {
+        match returns {
+            Returns::Type(ty) => (ty, false),
+            Returns::Receiver => (receiver.ty, receiver.is_self),
+            Returns::Instance => {
+                (receiver.known_class().map_or(ClassId::OBJ, |class| self.checker.read_type(class)), false)
+            }
+        }
+    }
+
+    pub(super) fn emit_send(
+        &mut self,
+        receiver: Typed,
+        name: Name,
+        type_args: &[ClassId],
+        args: &[Typed],
+        result: ClassId,
+    ) -> Typed {
+        let member = Some(self.checker.member_name(name));
+        let is_new = name.symbol.as_str() == "new";
+        let class = receiver.known_class().filter(|_| is_new).unwrap_or(receiver.ty);
+        self.at_site(name.span, Site { kind: if is_new { "new" } else { "send" }, name: member, class });
+        let type_args = self.checker.program.types(type_args);
+        let selector = Selector { type_args, ..self.selector(Access::Send, member, args, result) };
+        self.access(selector, receiver, args)
+    }
+
+    /// Lists are covariant, so one can take a wider element by being a list of that.
+    fn widen_list(&mut self, receiver: Typed, name: Symbol, args: &[Arg], want: Want) -> (Typed, Vec<Arg>) {
+        let class = self.checker.upper_class(receiver.ty);
+        if self.checker.program.element_of(class).is_none() {
+            return (receiver, args.to_vec());
+        }
+        let widened = self.checker.widened(class);
+        let (mut ty, mut args) = (widened, args.to_vec());
+        if let ("cons" | "append", [arg]) = (name.as_str(), &mut args[..]) {
+            let wanted = want.hint().filter(|&hint| self.checker.program.element_of(hint).is_some());
+            if let Some(wanted) = wanted.filter(|&wanted| self.checker.is_subtype(class, wanted)) {
+                ty = wanted;
+            } else if widened != class {
+                let (value, span) = self.argument(*arg, Want::Any);
+                let given = if name.as_str() == "cons" { self.checker.program.list_of(value.ty) } else { value.ty };
+                let common = self.checker.common_type(class, given);
+                ty = self.checker.program.element_of(common).map_or(widened, |_| self.checker.widened(common));
+                *arg = Arg::Checked(value, span);
+            }
+        }
+        (self.converted(receiver, ty), args)
+    }
+
+    /// All lists have one class, so the operation for the element type is chosen here.
+    fn call_list_operation(
+        &mut self,
+        list: Typed,
+        name: Name,
+        operation: &Operation,
+        call: &Call,
+        args: &[Typed],
+        result: ClassId,
+    ) -> Typed {
+        let Code::Declared { template, class_args } = operation.code else { return self.unknown() };
+        let function =
+            self.checker.function_of(template, &[&self.checker.program[class_args], &call.type_args[..]].concat());
+        self.at(name.span);
+        self.check_not_null(list, &format!("cannot send '{}' to null", name.symbol));
+        self.at_site(name.span, Site { kind: "send", name: Some(name.symbol), class: list.ty });
+        let operands: Vec<_> = [list].iter().chain(args).map(|operand| operand.value).collect();
+        self.emit_site(Op::Call(function), &operands, result)
+    }
+
+    fn ask_send(
+        &mut self,
+        class: ClassId,
+        name: Name,
+        explicit: &[ClassId],
+        args: &[Typed],
+        span: Option<Span>,
+    ) -> Answer {
+        let types: Vec<_> = args.iter().map(|arg| arg.ty).collect();
+        if types.contains(&ClassId::UNKNOWN) {
+            return Answer::Failed;
+        }
+        let question = [
+            self.checker.program.heap.string(name.symbol),
+            self.checker.type_list(explicit),
+            self.checker.type_list(&types),
+        ];
+        self.checker.ask(class, "typeCheckSend", &question, span)
+    }
+
+    /// `None` where the hook agrees with the declaration, which then knows better what to say or do.
+    fn overruled_send(
+        &mut self,
+        receiver: Typed,
+        name: Name,
+        explicit: &[ClassId],
+        callee: &Callee,
+        call: &Call,
+    ) -> Option<Typed> {
+        let class = self.class_for(receiver);
+        let args: Vec<_> = call.args.iter().map(|&(arg, _)| arg).collect();
+        let types: Vec<_> = args.iter().map(|arg| arg.ty).collect();
+        let by_default = self.checker.default_send_type(class, name.symbol, explicit, &types);
+        match self.ask_send(class, name, explicit, &args, Some(name.span)) {
+            Answer::Type(ty) if by_default == Some(ty) => None,
+            Answer::Type(ty) => Some(self.hooked_send(receiver, name, explicit, &args, ty)),
+            Answer::Failed => Some(self.unknown()),
+            Answer::Refused if by_default.is_some() => Some(self.report_refused_send(class, name, &args)),
+            Answer::Refused => (!self.accepts_type_arguments(callee, explicit, name.span)).then(|| self.unknown()),
+        }
+    }
+
+    fn hooked_send(&mut self, receiver: Typed, name: Name, explicit: &[ClassId], args: &[Typed], ty: ClassId) -> Typed {
+        let is_self = receiver.is_self && ty == receiver.ty;
+        Typed { is_self, ..self.emit_send(receiver, name, explicit, args, ty) }
+    }
+
+    fn report_refused_send(&mut self, class: ClassId, name: Name, args: &[Typed]) -> Typed {
+        let types = self.checker.program.type_names(&args.iter().map(|arg| arg.ty).collect::<Vec<_>>());
+        let message = format!("{} does not accept {}({types})", self.name_of(class), name.symbol);
+        let note = format!("{} refuses it", self.checker.describe_hook(class, "typeCheckSend"));
+        self.report(Diagnostic::error(Id::UnknownOperation, name.span, message).note(note))
+    }
+
+    fn undeclared_send(
+        &mut self,
+        receiver: Typed,
+        name: Name,
+        explicit: &[ClassId],
+        args: &[Arg],
+        is_hooked: bool,
+    ) -> Typed {
+        let class = self.class_for(receiver);
+        if !is_hooked {
+            self.report_unknown_operation(class, name, args.len());
+            return self.abandon(args);
+        }
+        let mut args = self.untyped_arguments(args, Want::Like(ClassId::DYN));
+        self.try_float_literals(class, name, explicit, &mut args);
+        match self.ask_send(class, name, explicit, &args, Some(name.span)) {
+            Answer::Type(ty) => return self.hooked_send(receiver, name, explicit, &args, ty),
+            Answer::Refused => self.report_unknown_operation(class, name, args.len()),
+            Answer::Failed => {}
+        }
+        self.unknown()
+    }
+
+    /// Only the hook knows where it expects a `Float`, so it is offered one for each `Int` literal that it refuses.
+    fn try_float_literals(&mut self, class: ClassId, name: Name, explicit: &[ClassId], args: &mut [Typed]) {
+        const MOST_LITERALS: usize = 4;
+        let literals: Vec<_> =
+            (0..args.len()).rev().filter(|&at| args[at].is_int_literal).take(MOST_LITERALS).collect();
+        for choice in (0..1 << literals.len()).filter(|_| !literals.is_empty()) {
+            let chosen: Vec<_> =
+                literals.iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1).map(|(_, &at)| at).collect();
+            let mut offered = args.to_vec();
+            chosen.iter().for_each(|&at| offered[at].ty = ClassId::FLOAT);
+            if let Answer::Type(_) = self.ask_send(class, name, explicit, &offered, None) {
+                return chosen.into_iter().for_each(|at| args[at] = self.coerce(args[at], ClassId::FLOAT, name.span));
+            }
+        }
+    }
+}

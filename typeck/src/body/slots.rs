@@ -1,0 +1,134 @@
+//! The rules GET and SET.
+
+use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
+use jmf_grammar::ast::Name;
+use jmf_ir::{Access, ClassId, Site, Value};
+
+use super::arguments::Arg;
+use super::{Body, Demand, Purpose, Typed, Want};
+use crate::hooks::Answer;
+
+impl Body<'_> {
+    /// The class that is asked about a receiver's members.
+    pub(super) fn class_for(&mut self, receiver: Typed) -> ClassId {
+        let class = self.checker.upper_class(receiver.ty);
+        let class = if class == ClassId::NEVER { ClassId::DYN } else { class };
+        self.checker.prepare_members(class);
+        class
+    }
+
+    pub(super) fn get(&mut self, receiver: Typed, name: Name) -> Typed {
+        self.at(name.span);
+        let ty = match self.class_for(receiver) {
+            ty @ (ClassId::DYN | ClassId::UNKNOWN) => ty,
+            class => self.checker.slot_type(class, name),
+        };
+        let slot = Some(self.checker.member_name(name));
+        self.at_site(name.span, Site { kind: "get", name: slot, class: receiver.ty });
+        let selector = self.selector(Access::Get, slot, &[], ty);
+        self.access(selector, receiver, &[])
+    }
+
+    /// Has the value and the type of the receiver. `site` tells this access from a get of the same name.
+    pub(super) fn set(&mut self, receiver: Typed, name: Name, value: Arg, site: Span) -> Typed {
+        self.at(name.span);
+        let (class, slot) = (self.class_for(receiver), self.checker.member_name(name));
+        let value = match class {
+            ClassId::DYN | ClassId::UNKNOWN => self.argument(value, Want::Like(class)).0,
+            _ if self.checker.overrides(class, "typeCheckSet", 2, slot) => self.value_for_hook(class, name, value),
+            _ => self.value_for_attribute(class, name, value),
+        };
+        let is_initialising = self.is_constructor && self.outer_frames.is_empty() && self.is_receiver(receiver);
+        let access = if is_initialising || slot != name.symbol { Access::Initialise } else { Access::Set };
+        if access == Access::Set {
+            self.refuse_const(receiver, class, name);
+        }
+        self.at_site(site, Site { kind: "set", name: Some(slot), class: receiver.ty });
+        let selector = self.selector(access, Some(slot), &[value], ClassId::NULL);
+        self.access(selector, receiver, &[value]);
+        receiver
+    }
+
+    fn is_receiver(&self, typed: Typed) -> bool {
+        self.frame.code.function.params().first() == Some(&typed.value)
+    }
+
+    fn attribute_type(&mut self, class: ClassId, slot: Symbol) -> Option<ClassId> {
+        let ty = self.checker.program[class].attributes.get(&slot)?.ty;
+        Some(self.checker.read_type(ty))
+    }
+
+    fn value_for_attribute(&mut self, class: ClassId, name: Name, value: Arg) -> Typed {
+        let Some(ty) = self.attribute_type(class, self.checker.member_name(name)) else {
+            self.refuse_slot(class, name);
+            return self.abandon(&[value]);
+        };
+        self.argument(value, Want::Exactly(Demand::new(ty, Purpose::Slot(name.symbol)))).0
+    }
+
+    fn refuse_slot(&mut self, class: ClassId, name: Name) {
+        if let Answer::Type(_) = self.checker.type_of_get(class, name.symbol, None) {
+            let message = format!("the slot '{}' of {} can be read, but not set", name.symbol, self.name_of(class));
+            self.error(Id::UnknownSlot, name.span, message);
+        } else {
+            self.checker.report_unknown_slot(class, name);
+        }
+    }
+
+    fn value_for_hook(&mut self, class: ClassId, name: Name, value: Arg) -> Typed {
+        let readable =
+            if let Answer::Type(ty) = self.checker.type_of_get(class, name.symbol, None) { Some(ty) } else { None };
+        let (value, span) = self.argument(value, Want::like(readable));
+        // A hook need not know of Dyn: the value is asked about as what it will be checked to be.
+        let value = readable.filter(|_| value.ty == ClassId::DYN).map_or(value, |ty| self.coerce(value, ty, span));
+        if matches!(value.ty, ClassId::UNKNOWN | ClassId::NEVER) {
+            return value;
+        }
+        let args = [self.checker.program.heap.string(name.symbol), Value::Class(value.ty)];
+        let demand = |ty| Demand::new(ty, Purpose::Slot(name.symbol));
+        match (self.checker.ask(class, "typeCheckSet", &args, Some(name.span)), readable) {
+            (Answer::Type(ty), _) if ty == class && readable != Some(class) => value,
+            (Answer::Type(ty), _) => self.satisfy(value, demand(ty), span),
+            (Answer::Refused, Some(ty)) if !self.can_coerce(value, ty) => self.satisfy(value, demand(ty), span),
+            (Answer::Refused, Some(_)) => {
+                let [owner, given] = [class, value.ty].map(|ty| self.name_of(ty));
+                let diagnostic = Diagnostic::error(
+                    Id::TypeMismatch,
+                    name.span,
+                    format!("the slot '{}' of {owner} cannot be set to {given}", name.symbol),
+                );
+                self.report(
+                    diagnostic.note(format!("{} refuses it", self.checker.describe_hook(class, "typeCheckSet"))),
+                )
+            }
+            (Answer::Refused, None) => {
+                self.checker.report_unknown_slot(class, name);
+                self.unknown()
+            }
+            (Answer::Failed, _) => self.unknown(),
+        }
+    }
+
+    fn refuse_const(&mut self, receiver: Typed, class: ClassId, name: Name) {
+        let program = &self.checker.program;
+        let Some(attribute) = program[class].attributes.get(&name.symbol).filter(|it| it.is_const).cloned() else {
+            return;
+        };
+        let is_class_object = program.is_metaclass(class);
+        if is_class_object && receiver.known_class().is_none() {
+            return;
+        }
+        let message =
+            format!("the slot '{}' of {} is const", name.symbol, self.name_of(receiver.known_class().unwrap_or(class)));
+        let note = if is_class_object {
+            "a class is frozen once it is finished"
+        } else {
+            "only its initialiser and a constructor, through self, can set it"
+        };
+        let mut diagnostic = Diagnostic::error(Id::ConstSlot, name.span, message).note(note);
+        if let Some(span) = attribute.span.filter(|&span| !self.checker.is_library(span)) {
+            diagnostic = diagnostic.label(span, "declared here");
+        }
+        self.report(diagnostic);
+    }
+}

@@ -1,0 +1,55 @@
+//! What to say of a send that finds no operation.
+
+use jmf_diagnostics::{Diagnostic, Id, Symbol};
+use jmf_grammar::ast::Name;
+use jmf_ir::{ClassId, Code, Operation};
+
+use super::Body;
+use crate::suggestions::{our_operations, suggestion};
+
+impl Body<'_> {
+    pub(super) fn report_unknown_operation(&mut self, class: ClassId, name: Name, arity: usize) {
+        if self.checker.is_incomplete(class) {
+            return;
+        }
+        let (program, member) = (&self.checker.program, self.checker.member_name(name));
+        let named = program[class].order.iter().flat_map(|&ancestor| program[ancestor].operations.values());
+        let mut named: Vec<_> = named.filter(|operation| operation.name == member).collect();
+        named.sort_by_key(|operation| operation.arity);
+        named.dedup_by_key(|operation| operation.arity);
+        let declared = |operation: &&Operation| {
+            if let Code::Declared { template, .. } = operation.code { Some(template) } else { None }
+        };
+        let templates: Vec<_> = named.iter().filter_map(declared).collect();
+        if !templates.is_empty() {
+            return self.checker.report_arity(
+                &format!("{}.{}", self.name_of(class), name.symbol),
+                &templates,
+                arity,
+                name.span,
+            );
+        }
+        let count = crate::type_syntax::count_arguments(&[arity]);
+        let may_have_other_arity = !named.is_empty() || arity > 0 && self.has_send_hook(class, member);
+        let qualifier = if may_have_other_arity { format!(" that takes {count}") } else { String::new() };
+        let message = format!("{} has no operation '{}'{qualifier}", self.name_of(class), name.symbol);
+        let hint = self.operation_hint(class, name.symbol);
+        self.checker.report(Diagnostic::error(Id::UnknownOperation, name.span, message).notes(hint));
+    }
+
+    fn operation_hint(&mut self, class: ClassId, name: Symbol) -> Option<String> {
+        if self.holds_function(class, name) {
+            return Some(format!("'{name}' is a slot; to call the function in it, write (e.{name})(…)"));
+        }
+        if self.checker.has_slot(class, name) {
+            return Some(format!("'{name}' is a slot: leave out the parentheses"));
+        }
+        if name.as_str() == "put" && self.checker.program.element_of(class).is_some() {
+            return Some("lists never change; a VectorOf or BufferOf does".into());
+        }
+        let names: Vec<_> = self.checker.operation_keys(class).map(|(name, _)| name).chain(["of".into()]).collect();
+        let ours = our_operations(name).iter().find(|&&ours| names.contains(&ours.into()));
+        let ours = ours.map(|ours| format!("did you mean '{ours}'?"));
+        ours.or_else(|| suggestion(name, names)).or_else(|| self.checker.hint_for_missing_member(class))
+    }
+}

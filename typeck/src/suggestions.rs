@@ -1,0 +1,73 @@
+//! Guesses at what a wrong name should have been.
+
+use jmf_diagnostics::Symbol;
+
+/// Longer names are not compared, and nor are more candidates, so that a hint never costs much.
+const LONGEST_NAME: usize = 64;
+const MOST_CANDIDATES: usize = 2_000;
+
+pub(crate) fn suggestion(wrong: Symbol, candidates: impl IntoIterator<Item = Symbol>) -> Option<String> {
+    let lower = wrong.as_str().to_lowercase();
+    let tolerance = (lower.chars().count() + 1) / 3;
+    let candidates = candidates.into_iter().take(MOST_CANDIDATES).filter(|&name| name != wrong);
+    let (_, best) = candidates
+        .map(|name| name.as_str())
+        .filter(|name| !jmf_mop::is_hidden(name) && name.len() <= LONGEST_NAME && name.len().abs_diff(lower.len()) <= 4)
+        .map(|name| (strsim::osa_distance(&lower, &name.to_lowercase()), name))
+        .filter(|&(distance, _)| distance <= tolerance && distance < lower.chars().count())
+        .min()?;
+    Some(format!("did you mean '{best}'?"))
+}
+
+/// For names that other languages use, and names that need an import.
+pub(crate) fn for_unknown_name(wrong: Symbol) -> Option<String> {
+    let ours = match wrong.as_str() {
+        "int" | "long" | "Integer" | "Long" => "Int",
+        "double" | "float" | "Double" => "Float",
+        "boolean" | "bool" | "Boolean" => "Bool",
+        "String" | "string" | "char" => "Str",
+        "Object" | "Any" => "Obj",
+        "void" | "Void" | "Unit" => "Null",
+        "this" => "self",
+        "nil" | "None" | "undefined" => "null",
+        "List" => "[T]",
+        "ArrayList" | "Vector" => "VectorOf(T)",
+        "Map" | "HashMap" => "TableOf(K,V)",
+        "Set" | "HashSet" => "SetOf(T)",
+        "StringBuilder" => "StrBuilder",
+        "Exception" | "RuntimeException" => "Error",
+        "System" | "console" => "println(…)",
+        name => return missing_import(name),
+    };
+    Some(format!("JMF writes this as {ours}"))
+}
+
+fn missing_import(name: &str) -> Option<String> {
+    let declares = |line: &str| {
+        let rest = line.strip_prefix("class ").unwrap_or(line).strip_prefix(name);
+        rest.is_some_and(|rest| rest.starts_with([' ', '(', '[']))
+    };
+    let mut public = jmf_stdlib::MODULES.iter().filter(|it| !it.is_implicit() && it.name.matches('/').count() == 1);
+    let module = public.find(|module| module.text.lines().any(declares))?;
+    Some(format!("add: import '{}';", module.name.trim_end_matches(".jmf")))
+}
+
+/// For operations that other languages' collections and strings have.
+pub(crate) fn our_operations(wrong: Symbol) -> &'static [&'static str] {
+    match wrong.as_str() {
+        "size" | "len" | "count" => &["length"],
+        "toString" => &["asString"],
+        "hashCode" => &["hash"],
+        "getClass" => &["of"],
+        "get" | "charAt" => &["at"],
+        "push" | "append" => &["add"],
+        "pop" => &["removeLast"],
+        "containsKey" | "has" | "includes" => &["contains"],
+        "getOrDefault" => &["atOr"],
+        "toUpperCase" => &["toUpper"],
+        "toLowerCase" => &["toLower"],
+        "first" => &["head"],
+        "reduce" => &["fold"],
+        _ => &[],
+    }
+}
