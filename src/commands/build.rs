@@ -1,0 +1,102 @@
+//! `jmf build`
+
+use std::path::{Path, PathBuf};
+
+use jmf_codegen::Listing;
+
+use crate::failure::{Failure, Outcome};
+use crate::loader::{has_source_extension, identity};
+use crate::pipeline::{Compilation, Rules};
+use crate::{output, replace, signals};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The program
+    file: PathBuf,
+    /// Where to write [default: the file's stem in the current folder; with --emit, standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Send every access through the generic hooks
+    #[arg(long, conflicts_with = "deny_dynamic")]
+    no_specialize: bool,
+    /// Write a listing instead of an executable
+    #[arg(long, value_enum, value_name = "LISTING")]
+    emit: Option<Emit>,
+    /// Show how long each phase took, on standard error
+    #[arg(long)]
+    timings: bool,
+    /// The processor that the executable needs
+    #[arg(long, value_enum, value_name = "CPU", default_value_t = Cpu::Generic)]
+    target_cpu: Cpu,
+    #[command(flatten)]
+    rules: Rules,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum Emit {
+    /// The optimised JMF IR
+    Ir,
+    /// Cranelift's IR
+    Clif,
+    /// Assembly
+    Asm,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+enum Cpu {
+    /// Any x86-64 with SSE 4.2
+    Generic,
+    /// One with all the features of this machine's
+    Native,
+}
+
+pub fn execute(args: Args) -> Outcome {
+    let mut compilation = Compilation::checked(&args.file, args.rules)?;
+    match args.emit {
+        Some(emit) => write_listing(&args, emit, &mut compilation)?,
+        None => write_executable(&args, &mut compilation)?,
+    }
+    if args.timings {
+        compilation.timings.show();
+    }
+    Ok(())
+}
+
+fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome {
+    let target = args.output.clone().unwrap_or_else(|| args.file.file_stem().unwrap_or_default().into());
+    check_target(&target, compilation)?;
+    let optimized = compilation.optimized(!args.no_specialize)?;
+    let object = compilation.generate(&optimized, &args.codegen_options(None))?;
+    let link = || jmf_codegen::link(&object.bytes, &identity(&target));
+    let may_block = replace::is_stream(&target);
+    Ok(compilation.timings.measure("link", || if may_block { link() } else { signals::deferred(link) })?)
+}
+
+fn write_listing(args: &Args, emit: Emit, compilation: &mut Compilation) -> Outcome {
+    let optimized = compilation.optimized(!args.no_specialize)?;
+    let text = match emit {
+        Emit::Ir => optimized.executable.display(&compilation.checker.program).to_string(),
+        Emit::Clif => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Clif)))?.listing,
+        Emit::Asm => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Asm)))?.listing,
+    };
+    let Some(target) = &args.output else { return output::result(|out| out.write_all(text.as_bytes())) };
+    check_target(target, compilation)?;
+    replace::write(target, text.as_bytes())
+}
+
+fn check_target(target: &Path, compilation: &Compilation) -> Outcome {
+    let obstacle = if has_source_extension(&identity(target)) || compilation.loader.has_read(target) {
+        "is the name of a source file"
+    } else if target.is_dir() {
+        "is a folder"
+    } else {
+        return Ok(());
+    };
+    Err(Failure::Environment(format!("{} {obstacle}; choose another output with -o", target.display())))
+}
+
+impl Args {
+    fn codegen_options(&self, listing: Option<Listing>) -> jmf_codegen::Options {
+        jmf_codegen::Options { native_cpu: self.target_cpu == Cpu::Native, listing }
+    }
+}

@@ -1,0 +1,137 @@
+//! `jmf check`
+
+use std::collections::HashSet;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, Span, render};
+use rayon::prelude::*;
+
+use crate::discover::{self, Discovered};
+use crate::failure::{self, Failure, Outcome};
+use crate::loader::{identity, read_source};
+use crate::output::{self, counted};
+use crate::pipeline::{Compilation, Rules};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Files, and folders to search, leaving out hidden files and what .gitignore names
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Only parse, and follow no imports
+    #[arg(long, conflicts_with = "deny_dynamic")]
+    syntax_only: bool,
+    /// Exit with 1 on warnings too
+    #[arg(long)]
+    deny_warnings: bool,
+    /// How to write the diagnostics
+    #[arg(long, value_enum, default_value_t = FormatName::Human)]
+    format: FormatName,
+    #[command(flatten)]
+    rules: Rules,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+enum FormatName {
+    /// With the source
+    Human,
+    /// One line each
+    Short,
+    /// One object a line
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+    /// A SARIF 2.1.0 log
+    Sarif,
+}
+
+impl FormatName {
+    fn format(self) -> Format {
+        match self {
+            Self::Human => output::human_format(&io::stdout()),
+            Self::Short => Format::Short,
+            Self::Json => Format::Json,
+            Self::Github => Format::Github,
+            Self::Sarif => Format::Sarif,
+        }
+    }
+}
+
+/// What is kept of one checked program.
+#[derive(Default)]
+struct Report {
+    diagnostics: Vec<Diagnostic>,
+    sources: Sources,
+}
+
+pub fn execute(args: Args) -> Outcome {
+    let Discovered { files, mut troubles } = discover::source_files(&args.paths)?;
+    let mut reports = Vec::new();
+    for outcome in check_all(&files, &args)? {
+        match outcome {
+            Ok(report) => reports.push(report),
+            Err(trouble) => troubles.push(trouble),
+        }
+    }
+    let findings = distinct_findings(&reports);
+    output::result(|out| render(&findings, args.format.format(), out))?;
+
+    let errors = findings.iter().filter(|finding| finding.diagnostic.is_error()).count();
+    let warnings = findings.len() - errors;
+    if args.format == FormatName::Human && !findings.is_empty() {
+        let (errors, warnings) = (counted(errors, "error"), counted(warnings, "warning"));
+        output::remark(&format!("Checked {}: {errors}, {warnings}.", counted(reports.len(), "file")));
+    }
+    failure::conclude(&troubles, errors > 0 || args.deny_warnings && warnings > 0)
+}
+
+fn check_all(files: &[PathBuf], args: &Args) -> Outcome<Vec<Outcome<Report>>> {
+    let check_one = |file: &PathBuf| if args.syntax_only { parse(file) } else { check(file, args.rules) };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(files.len());
+    if threads < 2 {
+        return Ok(files.iter().map(check_one).collect());
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::STACK_BYTES).build();
+    let pool = pool.map_err(|error| Failure::Environment(format!("cannot start the checker's threads: {error}")))?;
+    Ok(pool.install(|| files.par_iter().map(check_one).collect()))
+}
+
+fn parse(path: &Path) -> Outcome<Report> {
+    let (decoded, mut sources) = (read_source(path)?, Sources::default());
+    let file = sources.add(path.to_string_lossy().into_owned(), decoded.text, false);
+    let diagnostics = match decoded.problem {
+        Some((id, at, message)) => vec![Diagnostic::error(id, Span { file, start: at, end: at }, message)],
+        None => jmf_grammar::parse(file, &sources[file].text).1,
+    };
+    Ok(Report { diagnostics, sources })
+}
+
+fn check(path: &Path, rules: Rules) -> Outcome<Report> {
+    let mut compilation = Compilation::check(path, rules)?;
+    if rules.deny_dynamic && !compilation.has_errors() {
+        compilation.optimize(true);
+    }
+    // Each program has its own copy of the library's text, which a large folder should not pile up.
+    if compilation.diagnostics.is_empty() {
+        return Ok(Report::default());
+    }
+    let sources = std::mem::take(&mut compilation.checker.program.sources);
+    Ok(Report { diagnostics: compilation.diagnostics, sources })
+}
+
+/// In order of file and place. A file that several programs import is reported once, under its first name.
+fn distinct_findings(reports: &[Report]) -> Vec<Finding<'_>> {
+    let (mut findings, mut seen) = (Vec::new(), HashSet::new());
+    for Report { diagnostics, sources } in reports {
+        for diagnostic in diagnostics {
+            let Diagnostic { id, span, message, .. } = diagnostic;
+            let file = identity(sources[span.file].name.as_ref());
+            if seen.insert((file, span.start, span.end, id, message)) {
+                findings.push(Finding { diagnostic, sources });
+            }
+        }
+    }
+    findings
+        .sort_by_key(|&Finding { diagnostic, sources }| (&sources[diagnostic.span.file].name, diagnostic.span.start));
+    findings
+}

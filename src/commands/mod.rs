@@ -1,0 +1,67 @@
+//! The command line.
+
+mod build;
+mod check;
+mod explain;
+mod fmt;
+mod run;
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use clap::Parser;
+
+use crate::failure::Outcome;
+use crate::loader::has_source_extension;
+
+const EXAMPLES: &str = "\
+Examples:
+  jmf hello.jmf                    Build and run a program
+  jmf run sort.jmf -- -r in.txt    Pass arguments to it
+  jmf build sort.jmf -o bin/sort   Write an executable
+  jmf check . --format short       Check every file under this folder
+  jmf explain sort.jmf             See how each access was compiled
+
+Exit status: 0 success; 1 the program has errors; 2 wrong usage, or a file or the linker is missing;
+70 a bug in the compiler. `run` exits as the program does.";
+
+/// A compiler for a typed language whose metaclasses run at compile time
+#[derive(Parser)]
+#[command(name = "jmf", version, after_help = EXAMPLES)]
+pub enum Command {
+    /// Report the errors in files, and in the .jmf files under folders
+    Check(check::Args),
+    /// Write an optimised, self-contained executable
+    Build(build::Args),
+    /// Build and run a program, leaving nothing behind
+    Run(run::Args),
+    /// Show how each access in a file was compiled
+    Explain(explain::Args),
+    /// Format files, and the .jmf files under folders, in place
+    Fmt(fmt::Args),
+}
+
+/// Exits if the arguments are wrong, or only ask for help.
+pub fn parse(mut arguments: Vec<OsString>) -> Command {
+    if arguments.get(1).is_some_and(|first| names_program(first.as_ref())) {
+        arguments.insert(1, "run".into());
+    }
+    Command::parse_from(arguments)
+}
+
+/// A script that starts with `#!` need not have the extension, but arrives with its folder.
+fn names_program(argument: &Path) -> bool {
+    has_source_extension(argument) || argument.components().count() > 1
+}
+
+impl Command {
+    pub fn execute(self) -> Outcome {
+        match self {
+            Self::Check(args) => check::execute(args),
+            Self::Build(args) => build::execute(args),
+            Self::Run(args) => run::execute(args),
+            Self::Explain(args) => explain::execute(args),
+            Self::Fmt(args) => fmt::execute(args),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Reads source files, and finds the ones that they import.
+
+use std::cell::RefCell;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use jmf_diagnostics::{Decoded, MAX_SOURCE_BYTES, decode};
+use jmf_runtime::system::describe;
+use jmf_typeck::{Loader, SourcePath, Text};
+
+use crate::failure::{Failure, Outcome};
+
+const EXTENSION: &str = "jmf";
+
+pub fn has_source_extension(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == EXTENSION)
+}
+
+/// What all spellings of a file's path have in common.
+pub fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+pub fn read_source(path: &Path) -> Outcome<Decoded> {
+    File::open(path).and_then(decode_stream).map_err(|error| Failure::file("read", path, &error))
+}
+
+/// Stops reading as soon as the source is known to be too large.
+pub fn decode_stream(stream: impl Read) -> io::Result<Decoded> {
+    let mut bytes = Vec::new();
+    stream.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(decode(&bytes))
+}
+
+#[derive(Default)]
+pub struct FileLoader {
+    identities: RefCell<Vec<PathBuf>>,
+}
+
+impl FileLoader {
+    pub fn root(&self, path: &Path) -> Outcome<(SourcePath, Text)> {
+        let source = SourcePath { name: path.to_string_lossy().into_owned(), identity: identity(path) };
+        let text = self.loaded(&source, read_source(path)?);
+        Ok((source, text))
+    }
+
+    pub fn has_read(&self, path: &Path) -> bool {
+        self.identities.borrow().contains(&identity(path))
+    }
+
+    fn loaded(&self, source: &SourcePath, decoded: Decoded) -> Text {
+        self.identities.borrow_mut().push(source.identity.clone());
+        Text { text: decoded.text, problem: decoded.problem }
+    }
+}
+
+impl Loader for FileLoader {
+    fn resolve(&self, from: &SourcePath, import: &str) -> Result<SourcePath, String> {
+        let file =
+            if has_source_extension(import.as_ref()) { import.to_owned() } else { format!("{import}.{EXTENSION}") };
+        let as_written = without_dots(&Path::new(&from.name).with_file_name(&file));
+        let found = from.identity.with_file_name(&file).canonicalize();
+        let found = found.map_err(|error| format!("cannot read {}: {}", as_written.display(), describe(&error)))?;
+        if !found.is_file() {
+            return Err(format!("{} is not a file", as_written.display()));
+        }
+        // Behind a symbolic link, the short name may lead somewhere else.
+        let shown = if identity(&as_written) == found { &as_written } else { &found };
+        Ok(SourcePath { name: shown.to_string_lossy().into_owned(), identity: found })
+    }
+
+    fn read(&self, path: &SourcePath) -> Result<Text, String> {
+        match File::open(&path.identity).and_then(decode_stream) {
+            Ok(decoded) => Ok(self.loaded(path, decoded)),
+            Err(error) => Err(format!("cannot read {}: {}", path.name, describe(&error))),
+        }
+    }
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    let mut short = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if short.file_name().is_some() => drop(short.pop()),
+            _ => short.push(component),
+        }
+    }
+    short
+}

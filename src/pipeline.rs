@@ -1,0 +1,118 @@
+//! Takes one program through the compiler's phases, for all commands alike.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use jmf_diagnostics::{Diagnostic, Id, Sources};
+use jmf_optimize::{Optimized, Resolution, Site};
+use jmf_typeck::Checker;
+
+use crate::failure::{Failure, Outcome, PROGRAM_ERRORS};
+use crate::loader::FileLoader;
+use crate::output;
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct Rules {
+    /// Stop a compile-time evaluation after this many steps
+    #[arg(long, value_name = "STEPS", default_value_t = jmf_typeck::Options::default().hook_steps)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    pub hook_steps: u64,
+    /// Make each access that is left to the dynamic MOP an error
+    #[arg(long)]
+    pub deny_dynamic: bool,
+}
+
+pub struct Compilation {
+    pub checker: Checker,
+    pub loader: FileLoader,
+    /// Those that have not been shown yet.
+    pub diagnostics: Vec<Diagnostic>,
+    pub timings: Timings,
+    rules: Rules,
+}
+
+impl Compilation {
+    /// Fails only if the file cannot be read.
+    pub fn check(path: &Path, rules: Rules) -> Outcome<Self> {
+        let (loader, mut timings) = (FileLoader::default(), Timings::default());
+        let (root, text) = loader.root(path)?;
+        let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace: output::remark };
+        let mut checker = timings.measure("check", || jmf_typeck::check(root, text, &loader, options));
+        let diagnostics = checker.take_diagnostics();
+        Ok(Self { checker, loader, diagnostics, timings, rules })
+    }
+
+    /// Like `check`, but shows the diagnostics and fails on errors.
+    pub fn checked(path: &Path, rules: Rules) -> Outcome<Self> {
+        let mut compilation = Self::check(path, rules)?;
+        compilation.report()?;
+        Ok(compilation)
+    }
+
+    /// The program must have no errors so far.
+    pub fn optimize(&mut self, specialize: bool) -> Optimized {
+        let (entry, options) = (self.checker.entry(), jmf_optimize::Options { specialize });
+        let optimized = self.timings.measure("optimize", || jmf_optimize::optimize(&mut self.checker, entry, options));
+        self.diagnostics.extend(self.checker.take_diagnostics());
+        if self.rules.deny_dynamic {
+            let sources = &self.checker.program.sources;
+            let mut denied: Vec<_> = optimized.sites.iter().filter(|site| is_denied(site, sources)).collect();
+            denied.sort_by_key(|site| site.span);
+            self.diagnostics.extend(denied.into_iter().map(denial));
+        }
+        optimized
+    }
+
+    /// Like `optimize`, but shows the diagnostics and fails on errors.
+    pub fn optimized(&mut self, specialize: bool) -> Outcome<Optimized> {
+        let optimized = self.optimize(specialize);
+        self.report()?;
+        Ok(optimized)
+    }
+
+    pub fn generate(&mut self, optimized: &Optimized, options: &jmf_codegen::Options) -> Outcome<jmf_codegen::Object> {
+        let program = &self.checker.program;
+        Ok(self.timings.measure("codegen", || jmf_codegen::compile(program, &optimized.executable, options))?)
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Shows the new diagnostics on standard error, and fails if one is an error.
+    pub fn report(&mut self) -> Outcome {
+        self.diagnostics.extend(self.checker.take_diagnostics());
+        let has_errors = self.has_errors();
+        output::diagnostics(&std::mem::take(&mut self.diagnostics), &self.checker.program.sources);
+        if has_errors { Err(Failure::Exit(PROGRAM_ERRORS)) } else { Ok(()) }
+    }
+}
+
+fn is_denied(site: &Site, sources: &Sources) -> bool {
+    matches!(site.resolution, Resolution::Dynamic) && !sources[site.span.file].is_library
+}
+
+fn denial(site: &Site) -> Diagnostic {
+    let message = format!("this {} is a dynamic-MOP call, which --deny-dynamic forbids", site.kind);
+    let reason = Some(site.reason.clone()).filter(|reason| !reason.is_empty());
+    Diagnostic::error(Id::DynamicAccess, site.span, message).notes(reason)
+}
+
+#[derive(Default)]
+pub struct Timings(Vec<(&'static str, Duration)>);
+
+impl Timings {
+    pub fn measure<T>(&mut self, phase: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let result = work();
+        self.0.push((phase, start.elapsed()));
+        result
+    }
+
+    pub fn show(&self) {
+        let total = ("total", self.0.iter().map(|(_, time)| time).sum());
+        for (phase, time) in self.0.iter().chain([&total]) {
+            output::remark(&format!("{phase:<9}{:>9.1} ms", time.as_secs_f64() * 1e3));
+        }
+    }
+}

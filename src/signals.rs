@@ -1,0 +1,37 @@
+//! Lets work with temporary files clean up before Ctrl-C ends the process.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::TERM_SIGNALS;
+use signal_hook::{flag, low_level};
+
+/// A signal to stop waits until `work` has returned, so `work` must be short.
+pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
+    static SIGNALS: LazyLock<Signals> = LazyLock::new(Signals::watch);
+    SIGNALS.may_stop.store(false, SeqCst);
+    let result = work();
+    SIGNALS.may_stop.store(true, SeqCst);
+    if let signal @ 1.. = SIGNALS.pending.load(SeqCst) {
+        let _ = low_level::emulate_default_handler(signal as i32);
+    }
+    result
+}
+
+#[derive(Default)]
+struct Signals {
+    may_stop: Arc<AtomicBool>,
+    pending: Arc<AtomicUsize>,
+}
+
+impl Signals {
+    /// A signal that cannot be watched stops the process at once, as it would have anyway.
+    fn watch() -> Self {
+        let signals = Self::default();
+        for &signal in TERM_SIGNALS {
+            let _ = flag::register_conditional_default(signal, signals.may_stop.clone())
+                .and_then(|_| flag::register_usize(signal, signals.pending.clone(), signal as usize));
+        }
+        signals
+    }
+}

@@ -1,0 +1,36 @@
+//! The `jmf` command as scripts see it: flags, formats, exit statuses and files.
+
+mod build;
+mod check;
+mod explain;
+mod files;
+mod fmt;
+#[path = "../support/process.rs"]
+mod process;
+mod project;
+mod run;
+
+use project::Project;
+
+#[test]
+fn wrong_usage_is_status_2() {
+    let project = Project::new();
+    for line in ["", "frobnicate", "check", "check --format xml a.jmf", "run --interpret --no-specialize a.jmf"] {
+        let finished = project.exits(2, line);
+        assert!(finished.out.is_empty() && finished.err.contains("--help"), "{finished:#?}");
+    }
+}
+
+#[test]
+fn help_has_examples_and_the_version_is_shown() {
+    assert!(Project::new().exits(0, "--help").out.contains("Examples:"));
+    assert_eq!(Project::new().exits(0, "--version").out, concat!("jmf ", env!("CARGO_PKG_VERSION"), "\n"));
+}
+
+#[test]
+fn a_missing_file_is_one_sentence_and_status_2() {
+    for command in ["check", "build", "run", "explain", "fmt", ""] {
+        let finished = Project::new().exits(2, &format!("{command} absent.jmf"));
+        assert_eq!(finished.err, "error: cannot read absent.jmf: No such file or directory\n");
+    }
+}
