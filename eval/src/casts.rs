@@ -1,5 +1,6 @@
 //! Tests and conversions of a value's class.
 
+use jmf_diagnostics::Symbol;
 use jmf_ir::{ClassId, Value};
 
 use crate::machine::{Machine, Step};
@@ -16,11 +17,11 @@ impl Machine<'_, '_> {
         value
     }
 
-    pub(crate) fn cast(&mut self, value: Value, ty: ClassId) -> Step<Value> {
+    pub(crate) fn cast(&mut self, value: Value, ty: ClassId, purpose: Option<Symbol>) -> Step<Value> {
         if self.fits(value, ty)? {
             return Ok(value);
         }
-        let name = self.program()[ty].name;
+        let name = self.program().describe_expectation(ty, purpose);
         let name = self.world.program_mut().heap.string(name);
         self.call_library("_failCast", &[value, name])
     }

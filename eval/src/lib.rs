@@ -13,7 +13,7 @@ mod prims;
 mod rules;
 mod strings;
 
-use jmf_ir::{FuncId, Value};
+use jmf_ir::{FuncId, Prim, Value};
 use jmf_mop::World;
 
 pub use failure::{Cause, Failure, Limit};
@@ -35,6 +35,17 @@ pub fn evaluate(world: &mut dyn World, function: FuncId, args: &[Value], rules: 
     let result = machine.call(function, args).and_then(|value| machine.check_result(value));
     let result = result.map_err(|cause| machine.failure(*cause));
     Evaluation { result, warnings: machine.warnings }
+}
+
+/// The result of a primitive on constants, for the optimiser, unless it must be left to the running program.
+pub fn fold_primitive(
+    world: &mut dyn World,
+    prim: Prim,
+    args: &[Value],
+    rules: Rules,
+    limits: Limits,
+) -> Option<Value> {
+    Machine::new(world, rules, limits).primitive(prim, args).ok()
 }
 
 /// Runs a program, and gives its exit status.

@@ -54,10 +54,12 @@ impl Machine<'_, '_> {
             }
             (Prim::CastTo, &[value, Value::Class(ty)]) => {
                 self.world.settle(ty)?;
-                self.cast(value, self.program().read_type(ty))?
+                self.cast(value, self.program().read_type(ty), None)?
             }
             (Prim::FinishClass, &[Value::Class(class)]) => self.world.finish(class).map(|()| Value::Null)?,
-            (Prim::MakesClasses, _) if matches!(self.rules, Rules::Folding(_)) => return Err(Cause::NotConstant.into()),
+            (Prim::MakesClasses | Prim::ReadsOperations, _) if matches!(self.rules, Rules::Folding(_)) => {
+                return Err(Cause::NotConstant.into());
+            }
             _ if matches!(self.rules, Rules::Program(_) | Rules::Folding(_)) => return Ok(None),
             (Prim::MakesClasses, _) => Value::Bool(false),
             (Prim::ResultOfSend, &[Value::Class(receiver), name, type_args, arg_types]) => {

@@ -80,13 +80,19 @@ impl Dominators {
     }
 }
 
-/// The blocks from which every path ends in an instruction that never returns, and those entered only by an error.
-pub fn cold_blocks(function: &Function) -> IndexVec<BlockId, bool> {
-    let mut cold: IndexVec<BlockId, bool> = index_vec![false; function.blocks.len()];
+/// The blocks from which every path ends in an instruction that never returns.
+pub fn doomed_blocks(function: &Function) -> IndexVec<BlockId, bool> {
+    let mut doomed: IndexVec<BlockId, bool> = index_vec![false; function.blocks.len()];
     for (id, block) in function.blocks.iter_enumerated().rev() {
         let returns = matches!(block.term, crate::Term::Return(_));
-        cold[id] = !returns && block.term.edges().all(|edge| edge.block > id && cold[edge.block]);
+        doomed[id] = !returns && block.term.edges().all(|edge| edge.block > id && doomed[edge.block]);
     }
+    doomed
+}
+
+/// The doomed blocks, and those entered only by an error.
+pub fn cold_blocks(function: &Function) -> IndexVec<BlockId, bool> {
+    let mut cold = doomed_blocks(function);
     for handler in function.blocks.iter().filter_map(|block| block.handler) {
         cold[handler] = true;
     }

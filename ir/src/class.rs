@@ -54,8 +54,10 @@ kernel_classes! {
     I32 = 17 "I32",
     U32 = 18 "U32",
     F32 = 19 "F32",
+    /// Stands for the class of a closure in every access but `Call` and `Of`, so that all closures share those.
+    FUNCTION = 20 "_Function",
     /// The class of every list cell, whatever the list's type.
-    LIST = 20 "[Obj]",
+    LIST = 21 "[Obj]",
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

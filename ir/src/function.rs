@@ -16,7 +16,7 @@ pub type Args = SmallVec<[ValueId; 4]>;
 
 /// Blocks stand in an order in which only the back edges of loops point backwards. Nothing jumps to the entry block,
 /// whose parameters are the function's.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Function {
     pub blocks: IndexVec<BlockId, Block>,
     pub types: IndexVec<ValueId, ClassId>,
@@ -25,7 +25,7 @@ pub struct Function {
     pub has_receiver: bool,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Block {
     pub params: Vec<ValueId>,
     pub insts: Vec<Inst>,
@@ -37,7 +37,7 @@ pub struct Block {
     pub loop_end: Option<BlockId>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Inst {
     pub result: ValueId,
     pub op: Op,
@@ -45,7 +45,7 @@ pub struct Inst {
     pub loc: LocId,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Edge {
     pub block: BlockId,
     pub args: Args,
@@ -57,7 +57,7 @@ impl From<BlockId> for Edge {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Term {
     Jump(Edge),
     Branch {

@@ -1,5 +1,7 @@
 //! Instructions.
 
+use jmf_diagnostics::Symbol;
+
 use crate::{Applied, ClassId, Effect, FieldId, FuncId, GlobalId, ObjectId, Prim, SelectorId, Value};
 
 /// Every instruction has a result; where it has nothing to give, that is typed `Null` and never used. The type of
@@ -17,8 +19,8 @@ pub enum Op {
     // Only before optimisation.
     /// Throws `NullError` for a `null` receiver.
     Access(SelectorId),
-    /// Converts to the result's type, or throws `CastError`.
-    Cast,
+    /// Converts to the result's type, or throws `CastError`, whose message may say what the value was for.
+    Cast(Option<Symbol>),
     /// A type application whose arguments are computed.
     Apply(Applied),
 
@@ -76,7 +78,7 @@ impl Op {
             Op::Make(_) | Op::MakeBuffer(_) | Op::Closure(_) | Op::Allocate(_) => Effect::Allocates,
             Op::CheckNull(_) | Op::Narrow(_) => Effect::Checks,
             Op::Store(_) | Op::StoreCell(_) | Op::StoreElement(_) | Op::StoreGlobal(_) => Effect::Writes,
-            Op::CheckMutable(_) | Op::Call(_) | Op::Dispatch(_) | Op::Access(_) | Op::Cast | Op::Apply(_) => {
+            Op::CheckMutable(_) | Op::Call(_) | Op::Dispatch(_) | Op::Access(_) | Op::Cast(_) | Op::Apply(_) => {
                 Effect::Anything
             }
         }

@@ -76,7 +76,7 @@ prims! {
         WriteFile "writeFile", LastIoError "lastIoError", ArgumentCount "argumentCount", Argument "argument",
         Environment "environment", NanoTime "nanoTime", Exit "exit", ReportUncaught "reportUncaught";
     Anything: Throw "throw", Rethrow "rethrow", Freeze "freeze";
-    Anything: IsInstance "isInstance", CastTo "castTo", FinishClass "finishClass", MakesClasses "makesClasses",
+    Anything: IsInstance "isInstance", CastTo "castTo", FinishClass "finishClass", MakesClasses "makesClasses", ReadsOperations "readsOperations",
         ResultOfSend "resultOfSend", TypeError "typeError", TypeWarning "typeWarning", Trace "trace";
 }
 
@@ -89,6 +89,7 @@ impl Prim {
             Prim::CastTo => "_castTo",
             Prim::FinishClass => "_finishLateClass",
             Prim::MakesClasses => "_makesClasses",
+            Prim::ReadsOperations => "_readsOperations",
             Prim::ResultOfSend => "_resultOfSend",
             Prim::TypeError => "_typeError",
             Prim::TypeWarning => "_typeWarning",

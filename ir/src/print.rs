@@ -2,10 +2,12 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use jmf_diagnostics::Symbol;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Access, Edge, Executable, FieldId, Function, Op, Program, Receiver, SelectorId, Term, TypeList, Value, ValueId,
+    Access, ClassId, Edge, Executable, FieldId, Function, Op, Program, Receiver, SelectorId, Term, TypeList, Value,
+    ValueId,
 };
 
 impl Program {
@@ -46,6 +48,11 @@ impl Program {
         format!("{text}({args})")
     }
 
+    /// What a failed cast says that it expected.
+    pub fn describe_expectation(&self, ty: ClassId, purpose: Option<Symbol>) -> String {
+        purpose.map_or(self[ty].name.to_string(), |purpose| format!("{} {purpose}", self[ty].name))
+    }
+
     pub fn null_receiver_message(&self, selector: SelectorId) -> String {
         let selector = self[selector];
         let name = selector.name.map(|name| name.as_str()).filter(|name| !name.starts_with('#'));
@@ -80,7 +87,7 @@ impl Program {
             Op::Closure(function) => format!("closure {}", self[function].name),
             Op::Allocate(class) => format!("allocate {}", self[class].name),
             Op::Access(selector) => format!("access {}", self.describe_selector(selector)),
-            Op::Cast => "cast".into(),
+            Op::Cast(_) => "cast".into(),
             Op::Apply(_) => "apply".into(),
             Op::Const(value) => self.describe_value(value),
             Op::Prim(prim) => prim.name().into(),

@@ -165,7 +165,7 @@ impl Stub<'_> {
         } else if self.args.is_empty() {
             self.give_nothing();
         }
-        let args = [self.class_name(), self.argument_list()];
+        let args = [self.target, self.argument_list()];
         self.call_library("_failNoConstructor", &args);
         Ok(())
     }

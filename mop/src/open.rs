@@ -33,7 +33,7 @@ impl Stub<'_> {
         let field = self.program()[class].layout.by_name[&hidden_name("_function")];
         let function = self.code.emit(Op::Load(field), &[binding], ClassId::OBJ);
         let target = self.code.convert(self.target, ClassId::OBJ);
-        let result = self.access(Access::Call, &[&[function, target], &self.args[..]].concat(), self.selector.result);
+        let result = self.access(Access::Call, None, &[&[function, target], &self.args[..]].concat());
         self.give(result);
         self.code.enter_if_any(otherwise);
         Ok(())

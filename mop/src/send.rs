@@ -1,7 +1,7 @@
 //! Sends, and calls of closures.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Access, ClassId, ClassKind, Code, Op, Operation, Selector, TypeList, Value, ValueId};
+use jmf_ir::{Access, ClassId, ClassKind, Code, Op, Operation, TypeList, Value, ValueId};
 
 use crate::stub::Stub;
 use crate::{Outcome, body, signature};
@@ -14,7 +14,7 @@ impl Stub<'_> {
 
     pub fn send(&mut self) -> Outcome<()> {
         let Some(hook) = self.hook("send", 3) else { return self.invoke(None) };
-        let args = [self.class_constant(self.class), self.target, self.name(), self.argument_list()];
+        let args = [self.class_constant(self.class), self.exact_target(), self.name(), self.argument_list()];
         let result = self.call_operation(&hook, self.selector.type_args, &args);
         self.give(result);
         Ok(())
@@ -69,8 +69,8 @@ impl Stub<'_> {
     /// Calls an operation on the receiver and the arguments, and returns its result.
     pub fn run_operation(&mut self, operation: &Operation) {
         let mut args = [&[self.target], &self.args[..]].concat();
-        if operation.is_per_class && self.world.program().is_reference(self.code.ty(self.target)) {
-            args[0] = self.code.emit(Op::Assume(self.class), &[self.target], ClassId::OBJ);
+        if operation.is_per_class {
+            args[0] = self.exact_target();
         }
         let result = self.call_operation(operation, self.selector.type_args, &args);
         self.give(result);
@@ -85,7 +85,11 @@ impl Stub<'_> {
             Code::Closure(closure) => {
                 let class = self.program().heap[closure].class;
                 let closure = self.code.constant(Value::Object(closure), class);
-                self.access(Access::Call, &[&[closure], args].concat(), self.selector.result)
+                let mut operands = [&[closure], args].concat();
+                if operands[1] == self.target {
+                    operands[1] = self.exact_target();
+                }
+                self.access(Access::Call, None, &operands)
             }
         }
     }
@@ -98,8 +102,11 @@ impl Stub<'_> {
             let result = self.call_library("_invokeAdded", &[self.target, after, name, args]);
             return self.give(result);
         }
-        let selector = self.selector_for(Access::Send, Some("noOperationFound".into()), &[name, args]);
-        let result = self.call_accessor(Selector { type_args: TypeList::EMPTY, ..selector }, &[name, args]);
+        if self.selector.name == Some("noOperationFound".into()) && is_looked_up && self.args.len() == 2 {
+            // An open class has lost even that.
+            self.call_library("_failNoOperation", &[self.target, name, args]);
+        }
+        let result = self.access(Access::Send, Some("noOperationFound".into()), &[self.target, name, args]);
         self.give(result);
     }
 
@@ -129,7 +136,7 @@ impl Stub<'_> {
                 self.give(result);
             }
         }
-        let args = [self.class_name(), self.argument_list()];
+        let args = [self.target, self.argument_list()];
         self.call_library("_failCall", &args);
         Ok(())
     }

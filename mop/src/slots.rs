@@ -1,15 +1,15 @@
 //! Reading and writing: slots through the hooks, and fields without them.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Access, ClassId, FieldId, Op, Prim, TypeList, ValueId};
+use jmf_ir::{Access, ClassId, Field, FieldId, Op, Prim, Program, TypeList, ValueId};
 
 use crate::stub::Stub;
-use crate::{Outcome, narrow};
+use crate::{Outcome, narrow, source_name};
 
 impl Stub<'_> {
     pub fn get(&mut self) -> Outcome<()> {
         let Some(hook) = self.hook("get", 2) else { return self.touch_field() };
-        let args = [self.class_constant(self.class), self.target, self.name()];
+        let args = [self.class_constant(self.class), self.exact_target(), self.name()];
         let value = self.call_operation(&hook, TypeList::EMPTY, &args);
         self.give(value);
         Ok(())
@@ -31,7 +31,7 @@ impl Stub<'_> {
             self.call_library("_guardAddedSlot", &args);
         }
         let Some(hook) = hook else { return self.touch_field() };
-        let args = [self.class_constant(self.class), self.target, self.name(), self.args[0]];
+        let args = [self.class_constant(self.class), self.exact_target(), self.name(), self.args[0]];
         self.call_operation(&hook, TypeList::EMPTY, &args);
         self.give_nothing();
         Ok(())
@@ -62,13 +62,18 @@ impl Stub<'_> {
         let class = &self.world.program()[self.class];
         let is_const = class.attributes.get(&name).is_none_or(|attribute| attribute.is_const);
         let reason = if is_const { "it is const" } else { "it is part of a value" };
-        format!("cannot change '{name}' of {}: {reason}", class.name)
+        // The class that declares the slot is named, so that its subclasses can share the accessor.
+        let program = self.world.program();
+        let declares =
+            |&&owner: &&ClassId| program[owner].own_attributes.iter().any(|attribute| attribute.name == name);
+        let owner = class.order.iter().find(declares).map_or(class, |&owner| &program[owner]);
+        format!("cannot change '{}' of {}: {reason}", source_name(name), owner.name)
     }
 
     fn check_mutable(&mut self, name: Symbol) {
         let message = self.frozen_message(name);
         let message = self.program().heap.intern(message);
-        let object = self.coerce(self.target, ClassId::OBJ);
+        let object = self.boxed_target();
         self.code.emit(Op::CheckMutable(message), &[object], ClassId::NULL);
     }
 
@@ -98,8 +103,7 @@ impl Stub<'_> {
     fn touch_missing_field(&mut self, wants_cells: bool) {
         let name = self.name();
         if wants_cells || !self.world.program().can_change(self.class) {
-            let class = self.class_name();
-            self.call_library(if wants_cells { "_failNoCells" } else { "_failNoSlot" }, &[class, name]);
+            self.call_library(if wants_cells { "_failNoCells" } else { "_failNoSlot" }, &[self.target, name]);
         } else if let Some(&value) = self.args.first() {
             self.call_library("_storeAdded", &[self.target, name, value]);
             self.give_nothing();
@@ -114,9 +118,9 @@ impl Stub<'_> {
         let ty = self.program().field_type(field);
         let mut operands = vec![self.target];
         if let Some(cells) = spec.cells {
-            let (index, cells) = (self.coerce(self.args[0], ClassId::INT), self.code.int(cells.into()));
+            let (index, cells) = (self.args[0], self.code.int(cells.into()));
             self.code.prim(Prim::CheckIndex, &[index, cells], ClassId::NULL);
-            operands = vec![self.coerce(self.target, ClassId::OBJ), index];
+            operands = vec![self.boxed_target(), index];
         }
         if matches!(self.selector.access, Access::Get | Access::Load | Access::LoadAt) {
             let load = if spec.cells.is_some() { Op::LoadCell(field) } else { Op::Load(field) };
@@ -127,17 +131,18 @@ impl Stub<'_> {
         if (spec.is_const || self.world.program()[self.class].is_value) && self.selector.access != Access::Overwrite {
             self.check_mutable(spec.name);
         }
-        operands[0] = self.coerce(self.target, ClassId::OBJ);
-        operands.push(self.stored_value(spec.ty));
+        operands[0] = self.boxed_target();
+        operands.push(self.stored_value(field));
         let store = if spec.cells.is_some() { Op::StoreCell(field) } else { Op::Store(field) };
         self.code.emit(store, &operands, ClassId::NULL);
         self.give_nothing();
         Ok(())
     }
 
-    fn stored_value(&mut self, ty: ClassId) -> ValueId {
-        let read_type = self.program().read_type(ty);
-        let value = self.coerce(self.args[self.args.len() - 1], read_type);
-        narrow(self.world, &mut self.code, value, ty)
+    fn stored_value(&mut self, field: FieldId) -> ValueId {
+        let (Field { spec, owner, .. }, ty) = (self.program()[field], self.program().field_type(field));
+        let purpose = |program: &Program| format!("for '{}' of {}", spec.name, program[owner].name);
+        let value = self.coerce(self.args[self.args.len() - 1], ty, purpose);
+        narrow(self.world, &mut self.code, value, spec.ty)
     }
 }

@@ -4,13 +4,18 @@ use std::sync::Arc;
 
 use jmf_diagnostics::Symbol;
 use jmf_ir::{
-    Access, Builder, ClassId, FieldId, FuncId, Function, Op, Origin, Program, Receiver, Selector, SelectorId,
-    Signature, Term, TypeList, Value, ValueId,
+    Access, Builder, ClassId, ClassKind, FieldId, FuncId, Function, Op, Origin, Program, Receiver, Selector,
+    SelectorId, Signature, Term, TypeList, Value, ValueId,
 };
 
-use crate::{Outcome, World, is_hidden};
+use crate::{Outcome, World, is_hidden, source_name};
 
-pub fn accessor(program: &mut Program, receiver: Receiver, selector: SelectorId) -> FuncId {
+pub fn accessor(program: &mut Program, mut receiver: Receiver, selector: SelectorId) -> FuncId {
+    if matches!(receiver, Receiver::Boxed(class) if matches!(program[class].kind, ClassKind::Closure(_)))
+        && !matches!(program[selector].access, Access::Call | Access::Of)
+    {
+        receiver = Receiver::Boxed(ClassId::FUNCTION);
+    }
     program.function(Origin::Accessor { receiver, selector }, |program| {
         program.describe_accessor(receiver, selector).into()
     })
@@ -55,7 +60,8 @@ fn class_of(program: &Program, receiver: Receiver) -> ClassId {
 
 fn accessor_signature(program: &mut Program, receiver: Receiver, selector: SelectorId) -> Signature {
     let class = class_of(program, receiver);
-    let is_box = matches!(receiver, Receiver::Boxed(_)) && !program.is_reference(class);
+    // Accessors say nothing of the receiver's class that they need not, so that related classes can share them.
+    let is_box = matches!(receiver, Receiver::Boxed(_));
     let selector = program[selector];
     let mut params = vec![if is_box { ClassId::OBJ } else { class }];
     params.extend(selector.has_computed_name().then_some(ClassId::STR));
@@ -133,10 +139,6 @@ impl<'a> Stub<'a> {
         self.code.constant(string, ClassId::STR)
     }
 
-    pub fn class_name(&mut self) -> ValueId {
-        self.string(self.world.program()[self.class].name)
-    }
-
     pub fn class_constant(&mut self, class: ClassId) -> ValueId {
         let metaclass = self.program()[class].metaclass;
         self.code.constant(Value::Class(class), metaclass)
@@ -168,11 +170,22 @@ impl<'a> Stub<'a> {
         self.code.emit(Op::CheckNull(message), &[value], ClassId::NULL);
     }
 
+    /// The receiver, with its exact class stated, for code that is to be specialised for that class.
+    pub fn exact_target(&mut self) -> ValueId {
+        match self.receiver {
+            Receiver::Boxed(class) => self.code.emit(Op::Assume(class), &[self.target], ClassId::OBJ),
+            Receiver::Unboxed(_) | Receiver::ClassObject(_) => self.target,
+        }
+    }
+
+    pub fn boxed_target(&mut self) -> ValueId {
+        self.code.convert(self.target, ClassId::OBJ)
+    }
+
     /// Converts where the value is known to fit, and casts where it is not.
-    pub fn coerce(&mut self, value: ValueId, to: ClassId) -> ValueId {
+    pub fn coerce(&mut self, value: ValueId, to: ClassId, purpose: impl FnOnce(&Program) -> String) -> ValueId {
         let from = self.code.ty(value);
         if value == self.target && self.world.program().is_subtype(self.class, to) {
-            // Passing a reference on as it is lets related classes share one accessor.
             let stays_reference = self.program().is_reference(from) && self.program().is_reference(to);
             return if stays_reference { value } else { self.code.convert(value, to) };
         }
@@ -180,14 +193,16 @@ impl<'a> Stub<'a> {
         if from == to || is_known && self.program().is_subtype(from, to) {
             self.code.convert(value, to)
         } else {
-            self.code.emit(Op::Cast, &[value], to)
+            self.code.emit(Op::Cast(Some(purpose(self.world.program()).into())), &[value], to)
         }
     }
 
     pub fn call(&mut self, function: FuncId, args: &[ValueId]) -> ValueId {
         let signature = signature(self.world, function);
         let params = self.program()[signature.params].clone();
-        let args: Vec<_> = args.iter().zip(params.iter()).map(|(&arg, &param)| self.coerce(arg, param)).collect();
+        let purpose = |program: &Program| format!("as an argument of {}", program[function].name);
+        let args: Vec<_> =
+            args.iter().zip(params.iter()).map(|(&arg, &param)| self.coerce(arg, param, purpose)).collect();
         self.code.emit(Op::Call(function), &args, signature.result)
     }
 
@@ -208,17 +223,19 @@ impl<'a> Stub<'a> {
         self.code.emit(Op::Call(function), &[&[self.target], operands].concat(), selector.result)
     }
 
-    /// Makes an access to another object.
-    pub fn access(&mut self, access: Access, operands: &[ValueId], result: ClassId) -> ValueId {
-        let selector = self.selector_for(access, None, &operands[1..]);
-        let selector = self.program().selector(Selector { result, type_args: TypeList::EMPTY, ..selector });
-        self.code.emit(Op::Access(selector), operands, result)
+    /// Makes an access as written code would, with the result of this one.
+    pub fn access(&mut self, access: Access, name: Option<Symbol>, operands: &[ValueId]) -> ValueId {
+        let selector = self.selector_for(access, name, &operands[1..]);
+        let selector = self.program().selector(Selector { type_args: TypeList::EMPTY, ..selector });
+        self.code.emit(Op::Access(selector), operands, self.selector.result)
     }
 
     /// Returns a value, checked against the type that the access promised.
     pub fn give(&mut self, value: ValueId) {
         let result = self.selector.result;
-        let value = if result == ClassId::NULL { self.code.null() } else { self.coerce(value, result) };
+        let source = self.selector.name.map(|name| format!("from '{}'", source_name(name)));
+        let purpose = |_: &Program| source.unwrap_or("as the result".into());
+        let value = if result == ClassId::NULL { self.code.null() } else { self.coerce(value, result, purpose) };
         self.code.terminate(Term::Return(value));
     }
 

@@ -1,31 +1,81 @@
-//! Temporary.
-use jmf_ir::*;
+//! The whole-program optimiser. It specialises each access for the classes that can be its receiver, inlines, and
+//! finds what the program can reach.
+
+mod assumptions;
+mod optimizer;
+mod passes;
+mod reachability;
+mod receivers;
+mod report;
+mod specialise;
+
+use std::sync::Arc;
+
+use jmf_diagnostics::Symbol;
+use jmf_ir::{Access, ClassId, Executable, FuncId, Function, Op, Receiver, Selector};
+use jmf_mop::World;
+use rustc_hash::FxHashMap;
+
+pub use report::{Resolution, Site};
+
+use optimizer::Optimizer;
+
+#[derive(Clone, Copy)]
 pub struct Options {
+    /// Without this, every access to a class with hooks calls the generic ones.
     pub specialize: bool,
 }
+
 pub struct Optimized {
     pub executable: Executable,
+    /// The written accesses that the program can reach.
     pub sites: Vec<Site>,
+    accessors: FxHashMap<FuncId, Arc<Function>>,
 }
-pub struct Site {
-    pub span: jmf_diagnostics::Span,
-    pub kind: &'static str,
-    pub name: String,
-    pub class: String,
-    pub resolution: Resolution,
-    pub reason: String,
-}
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Resolution {
-    Static,
-    Virtual,
-    Dynamic,
-}
-impl Resolution {
-    pub fn name(self) -> &'static str {
-        ""
+
+impl Optimized {
+    /// What is left of one of a site's accessors.
+    pub fn code(&self, accessor: FuncId) -> Option<&Function> {
+        self.accessors.get(&accessor).map(|function| &**function)
     }
 }
-pub fn optimize(_: &mut dyn jmf_mop::World, _: FuncId, _: Options) -> Optimized {
-    panic!()
+
+pub fn optimize(world: &mut dyn World, entry: FuncId, options: Options) -> Optimized {
+    let mut optimizer = Optimizer::new(world, options);
+    let mut executable = optimizer.converge(entry);
+    let sites = optimizer.sites(&executable);
+    let accessors = sites.iter().flat_map(|site| &site.accessors);
+    let accessors = accessors.filter_map(|&id| Some((id, optimizer.known_code(id)?))).collect();
+    optimizer.polish(&mut executable);
+    Optimized { executable, sites, accessors }
+}
+
+/// The specialised code of a get or set of one slot, and then that of the functions that it calls unless it fails.
+pub fn accessor_code(
+    world: &mut dyn World,
+    class: ClassId,
+    access: Access,
+    slot: Symbol,
+    value_type: ClassId,
+) -> Vec<Arc<Function>> {
+    let program = world.program_mut();
+    let (args, result) = if access == Access::Get { (vec![], value_type) } else { (vec![value_type], ClassId::NULL) };
+    let selector = Selector::new(access, Some(slot), program.types(&args), result);
+    let selector = program.selector(selector);
+    let mut functions = indexmap::IndexSet::from([jmf_mop::accessor(program, Receiver::Boxed(class), selector)]);
+
+    let mut optimizer = Optimizer::new(world, Options { specialize: true });
+    optimizer.knowledge.distrusts_variables = true;
+    let mut code = Vec::new();
+    while let Some(compiled) = functions.get_index(code.len()).and_then(|&id| optimizer.compiled(id)) {
+        let doomed = jmf_ir::cfg::doomed_blocks(&compiled.function);
+        let blocks = compiled.function.blocks.iter().zip(doomed).filter(|(_, is_doomed)| !is_doomed);
+        for inst in blocks.flat_map(|(block, _)| &block.insts) {
+            if let Op::Call(callee) = inst.op {
+                functions.insert(callee);
+            }
+        }
+        code.push(compiled.function.clone());
+    }
+    code
 }

@@ -175,7 +175,7 @@ impl Checker {
         }
         env.self_type = Some(match ast.name.symbol.as_str() {
             "_List" if is_prelude => self.program.list_of(params[0]),
-            "_Value" if is_prelude => ClassId::OBJ,
+            "_Value" | "_Function" if is_prelude => ClassId::OBJ,
             _ => class,
         });
 

@@ -165,6 +165,7 @@ impl Checker {
             if self.progress(next).is_adopted || is_metaclass_application {
                 self.finish_class(next).ok();
             }
+            self.check_class_arguments(next);
             next += 1;
         }
     }

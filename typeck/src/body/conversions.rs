@@ -89,7 +89,7 @@ impl Body<'_> {
             }
             _ if typed.ty == ClassId::DYN && !matches!(ty, ClassId::OBJ | ClassId::DYN) => {
                 self.at(span);
-                self.emit(Op::Cast, &[typed.value], ty)
+                self.emit(Op::Cast(None), &[typed.value], ty)
             }
             _ => self.converted(typed, ty),
         }
@@ -166,7 +166,7 @@ impl Body<'_> {
             return Typed::new(self.converted(value, ty).value, ty);
         }
         let boxed = self.converted(value, ClassId::OBJ);
-        self.emit(Op::Cast, &[boxed.value], ty)
+        self.emit(Op::Cast(None), &[boxed.value], ty)
     }
 
     pub(super) fn is_written_self(&self, ty: ExprId) -> bool {

@@ -60,7 +60,7 @@ impl Checker {
         self.check_class_arguments(class);
     }
 
-    fn check_class_arguments(&mut self, class: ClassId) {
+    pub(crate) fn check_class_arguments(&mut self, class: ClassId) {
         if let (ClassKind::Applied(Applied::Generic(_), _), Some(decl)) =
             (self.program[class].kind.clone(), self.decl_of(class))
             && let Err(message) =

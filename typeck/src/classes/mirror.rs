@@ -6,6 +6,7 @@ use jmf_mop::{Outcome, Unavailable, World, source_name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Checker;
+use crate::inference::Inference;
 use crate::memo::Memo;
 use crate::scopes::{Entity, ScopeId};
 use crate::templates::Returns;
@@ -126,16 +127,15 @@ impl Checker {
                 self.program.heap.list(&args)
             }
             ("_fields", _) => self.mirror_fields(class)?,
+            ("_operationTypes", _) if self.is_extensible(class) => self.mirror_operation_types(class)?,
             ("_hiddenAttributes", _) => self.mirror_attributes(class, true)?,
-            ("_hiddenOperations", _)
-                if class == ClassId::OBJ
-                    || self.program.is_metaclass(class)
-                    || self.program[class].is_open
-                    || self.program[class].has_late_subclasses =>
+            ("_hiddenOperations", _) if self.is_extensible(class) => self.mirror_operations(class, true)?,
+            ("_allocator", _)
+                if self.progress(class).decl.is_some() && !matches!(self.program[class].kind, ClassKind::List(_))
+                    || self.progress(class).is_evaluated =>
             {
-                self.mirror_operations(class, true)?
+                self.library_closure("_allocate", class)?
             }
-            ("_allocator", _) => self.library_closure("_allocate", class)?,
             ("_bufferAllocator", _) if let Some(element) = self.buffer_element(class) => {
                 self.library_closure("_allocateBuffer", element)?
             }
@@ -148,9 +148,35 @@ impl Checker {
         }))
     }
 
+    /// Whether a running program can add to the class or to a subclass, or make a subclass.
+    fn is_extensible(&self, class: ClassId) -> bool {
+        self.program.admits_late_instances(class)
+    }
+
+    fn mirror_operation_types(&mut self, class: ClassId) -> Outcome<Value> {
+        let operations = self.program[class].operations.values().filter(|it| !it.is_hidden).cloned().collect();
+        self.list_of(operations, |checker, operation| {
+            let callee = checker.callee(operation);
+            let inference = Inference::new(&callee, &[]);
+            let params: Vec<_> = callee.params.iter().map(|&(_, ty)| inference.resolve(checker, ty)).collect();
+            let result = match callee.result {
+                Returns::Type(ty) => inference.resolve(checker, ty),
+                Returns::Receiver => class,
+                Returns::Instance => ClassId::OBJ,
+            };
+            let ty = checker.program.function_of(&params, result);
+            checker.mirror_typed_name(operation.name, ty)
+        })
+    }
+
     pub(super) fn mirror_members(&mut self, class: ClassId, slot: &str) -> Outcome<Value> {
         match (slot, self.progress(class).package) {
             ("attributes", _) => self.mirror_attributes(class, false),
+            // All lists have one class, whose operations take any element.
+            ("operations", _) if self.program.element_of(class).is_some() && class != ClassId::LIST => {
+                let field = self.program[ClassId::CLASS].layout.by_name[&Symbol::from(slot)];
+                self.read_class_field(ClassId::LIST, field)
+            }
             ("operations", _) => self.mirror_operations(class, false),
             ("supers", _) => Ok(self.type_list(&self.program[class].supers.clone())),
             ("objects", Some(scope)) => self.mirror_scope(scope),

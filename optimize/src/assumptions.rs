@@ -1,0 +1,46 @@
+//! What is known of the whole program, and what optimised code takes for granted about it.
+//!
+//! Code is optimised in hope: a slot is constant until a store to it is seen, and a type has only the classes seen so
+//! far. What the program then turns out to reach is added to the knowledge, and code that hoped wrongly is redone.
+
+use indexmap::{IndexMap, IndexSet};
+use jmf_eval::Place;
+use jmf_ir::{ClassId, LocId, ObjectId};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+/// It only grows, so the rounds come to an end.
+#[derive(Default)]
+pub(crate) struct Knowledge {
+    /// False until the program has been walked once.
+    pub has_classes: bool,
+    /// The classes that have instances.
+    pub classes: IndexSet<ClassId, FxBuildHasher>,
+    /// Each with one store to it.
+    pub written: IndexMap<Place, LocId, FxBuildHasher>,
+    /// The compile-time objects that the program can reach.
+    pub image: FxHashSet<ObjectId>,
+    pub makes_classes: bool,
+    /// Whether code looks at the list of some class's operations.
+    pub reads_operations: bool,
+    /// Where there is no program to walk: takes everything but a list or a class to be changed by it.
+    pub distrusts_variables: bool,
+}
+
+impl Knowledge {
+    pub fn may_change(&self, object: ObjectId, place: Place) -> bool {
+        self.written.contains_key(&place) && self.image.contains(&object)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Assumption {
+    /// Better code can be made once the classes are known.
+    ClassesUnknown,
+    /// No other class has this type.
+    Final(ClassId),
+    /// Just this many classes have this type.
+    Receivers(ClassId, usize),
+    Unchanged(ObjectId, Place),
+    MakesNoClasses,
+    ReadsNoOperations,
+}

@@ -1,0 +1,194 @@
+//! Optimises functions on demand, and in rounds until all that they assume is true.
+
+use std::sync::Arc;
+
+use jmf_ir::{Builder, ClassId, Executable, FuncId, Function, Op, Program, Stage, Value};
+use jmf_mop::World;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Options;
+use crate::assumptions::{Assumption, Knowledge};
+use crate::passes::{self, Summaries, Summary};
+use crate::reachability::reach;
+use crate::receivers::Receivers;
+use crate::report::{Note, Verdict};
+use crate::specialise;
+
+pub(crate) struct Optimizer<'w> {
+    pub world: &'w mut dyn World,
+    pub options: Options,
+    pub knowledge: Knowledge,
+    pub receivers: Receivers,
+    /// Calls that were made ahead of time in this round, each with what it read.
+    pub folded: FxHashMap<(FuncId, Vec<Value>), (Option<Value>, Vec<Assumption>)>,
+    pub summaries: Summaries,
+    /// `None` while the function is being optimised.
+    done: FxHashMap<FuncId, Option<Arc<Compiled>>>,
+    prepared: FxHashSet<FuncId>,
+}
+
+/// A function as it is inlined. Loops are copied and turned only at the very end.
+pub(crate) struct Compiled {
+    pub function: Arc<Function>,
+    pub size: usize,
+    pub record: Record,
+}
+
+/// What came to light while a function was optimised.
+#[derive(Default)]
+pub(crate) struct Record {
+    pub assumptions: FxHashSet<Assumption>,
+    /// The functions whose optimised code was relied on.
+    pub uses: indexmap::IndexSet<FuncId, rustc_hash::FxBuildHasher>,
+    /// The classes of the objects that it had in hand. One that was optimised away may have been the receiver of an
+    /// access in inlined code, so it counts as having instances all the same.
+    pub classes: indexmap::IndexSet<ClassId, rustc_hash::FxBuildHasher>,
+    pub notes: Vec<Note>,
+    /// For an accessor, how far it was resolved.
+    pub verdict: Verdict,
+}
+
+/// Simplifying can make objects and loads removable, and removing those can make more simple.
+const MOST_SIMPLIFICATIONS: usize = 3;
+/// A recursive function up to this size is inlined into itself once.
+const LARGEST_UNFOLDED: usize = 40;
+
+impl<'w> Optimizer<'w> {
+    pub fn new(world: &'w mut dyn World, options: Options) -> Self {
+        let (knowledge, receivers, folded, summaries, done, prepared) = Default::default();
+        Optimizer { world, options, knowledge, receivers, folded, summaries, done, prepared }
+    }
+
+    pub fn program(&self) -> &Program {
+        self.world.program()
+    }
+
+    pub fn converge(&mut self, entry: FuncId) -> Executable {
+        loop {
+            let executable = reach(self, entry);
+            self.knowledge.has_classes = true;
+            self.receivers.forget_classes();
+            self.folded.clear();
+            if !self.forget_mistaken_code() {
+                return executable;
+            }
+        }
+    }
+
+    fn forget_mistaken_code(&mut self) -> bool {
+        let all: Vec<_> = self.done.iter().filter_map(|(&id, compiled)| Some((id, compiled.clone()?))).collect();
+        let mut users: FxHashMap<FuncId, Vec<FuncId>> = FxHashMap::default();
+        let mut mistaken = Vec::new();
+        for (id, compiled) in all {
+            compiled.record.uses.iter().for_each(|&used| users.entry(used).or_default().push(id));
+            if !compiled.record.assumptions.iter().all(|&assumption| self.holds(assumption)) {
+                mistaken.push(id);
+            }
+        }
+        let has_mistakes = !mistaken.is_empty();
+        while let Some(id) = mistaken.pop() {
+            self.done.remove(&id);
+            self.summaries.remove(&id);
+            mistaken.extend(users.remove(&id).unwrap_or_default());
+        }
+        has_mistakes
+    }
+
+    fn holds(&mut self, assumption: Assumption) -> bool {
+        match assumption {
+            Assumption::ClassesUnknown => false,
+            Assumption::Final(ty) => self.classes_of(ty).iter().all(|&class| class == ty),
+            Assumption::Receivers(ty, count) => self.classes_of(ty).len() == count,
+            Assumption::Unchanged(object, place) => !self.knowledge.may_change(object, place),
+            Assumption::ReadsNoOperations => !self.knowledge.reads_operations,
+            Assumption::MakesNoClasses => !self.knowledge.makes_classes,
+        }
+    }
+
+    /// The body as the checker made it, with the representation of each of its types known.
+    pub fn source(&mut self, id: FuncId) -> Arc<Function> {
+        let signature = jmf_mop::signature(self.world, id);
+        let body = jmf_mop::body(self.world, id).unwrap_or_else(|_| {
+            // The error has been reported, so this code is never run.
+            Arc::new(Builder::new(&self.program()[signature.params], signature.result).finish())
+        });
+        if self.prepared.insert(id) {
+            body.types.iter().chain([&body.result]).for_each(|&ty| self.prepare(ty));
+        }
+        body
+    }
+
+    pub fn prepare(&mut self, ty: ClassId) {
+        if self.program()[ty].stage < Stage::Finished {
+            self.world.link(ty).ok();
+            self.world.finish(ty).ok();
+        }
+    }
+
+    pub fn known(&self, id: FuncId) -> Option<&Arc<Compiled>> {
+        self.done.get(&id)?.as_ref()
+    }
+
+    /// The records of an executable's functions, and of those that were inlined into them.
+    pub fn records(&self, executable: &Executable) -> Vec<Arc<Compiled>> {
+        let mut ids: indexmap::IndexSet<_, rustc_hash::FxBuildHasher> = executable.functions.keys().copied().collect();
+        let mut records = Vec::new();
+        for next in 0.. {
+            let Some(&id) = ids.get_index(next) else { break };
+            records.extend(self.known(id).cloned().inspect(|compiled| ids.extend(&compiled.record.uses)));
+        }
+        records
+    }
+
+    pub fn known_code(&mut self, id: FuncId) -> Option<Arc<Function>> {
+        let unoptimised = || self.program()[id].body.clone();
+        self.known(id).map(|compiled| compiled.function.clone()).or_else(unoptimised)
+    }
+
+    /// `None` within a recursion.
+    pub fn compiled(&mut self, id: FuncId) -> Option<Arc<Compiled>> {
+        if let Some(known) = self.done.get(&id) {
+            return known.clone();
+        }
+        self.done.insert(id, None);
+        let compiled = Arc::new(stacker::maybe_grow(256 << 10, 8 << 20, || self.compile(id)));
+        self.done.insert(id, Some(compiled.clone()));
+        Some(compiled)
+    }
+
+    fn compile(&mut self, id: FuncId) -> Compiled {
+        let mut record = Record::default();
+        let source = self.source(id);
+        let mut function = specialise::specialise(self, id, &source, &mut record);
+        self.simplify(id, &mut function, &mut record);
+        if passes::size(&function) <= LARGEST_UNFOLDED && function.insts().any(|inst| inst.op == Op::Call(id)) {
+            function = specialise::unfold(self, id, &function, &mut record);
+            self.simplify(id, &mut function, &mut record);
+        }
+        for inst in function.insts() {
+            if let Op::Call(callee) = inst.op
+                && self.summaries.contains_key(&callee)
+            {
+                record.uses.insert(callee);
+            }
+        }
+        self.summaries.insert(id, Summary::of(id, &function, &self.summaries));
+        Compiled { size: passes::size(&function), function: Arc::new(function), record }
+    }
+
+    fn simplify(&mut self, id: FuncId, function: &mut Function, record: &mut Record) {
+        for round in 1..=MOST_SIMPLIFICATIONS {
+            if !passes::improve(self.world.program(), &self.summaries, function) || round == MOST_SIMPLIFICATIONS {
+                break;
+            }
+            *function = specialise::refold(self, id, function, record);
+        }
+    }
+
+    pub fn polish(&self, executable: &mut Executable) {
+        use rayon::prelude::*;
+        let (program, summaries) = (self.program(), &self.summaries);
+        let functions: Vec<_> = executable.functions.values_mut().collect();
+        functions.into_par_iter().for_each(|function| passes::polish(program, summaries, Arc::make_mut(function)));
+    }
+}

@@ -1,0 +1,69 @@
+//! Passes over one function. None of them asks the checker anything.
+
+mod cleanup;
+mod dead_code;
+mod effects;
+mod escape;
+mod fresh_objects;
+mod loops;
+mod ranges;
+mod redundancy;
+mod sinking;
+mod ssa;
+
+use jmf_ir::{Function, Op, Program, Term, cfg};
+
+pub(crate) use cleanup::clean;
+pub(crate) use effects::{Summaries, Summary, written_place};
+
+/// Removes objects, loads and tests. Says whether that made values known that were not, which is worth folding again.
+pub(crate) fn improve(program: &Program, summaries: &Summaries, function: &mut Function) -> bool {
+    check(program, function, "specialising");
+    let mut has_learnt = fresh_objects::initialise_at_once(program, function);
+    has_learnt |= escape::dissolve_objects(program, function);
+    if has_learnt {
+        clean(program, function);
+    }
+    check(program, function, "dissolving objects");
+    has_learnt |= redundancy::remove(program, summaries, function);
+    clean(program, function);
+    check(program, function, "removing redundancy");
+    has_learnt
+}
+
+/// The passes that would only be in the way of inlining.
+pub(crate) fn polish(program: &Program, summaries: &Summaries, function: &mut Function) {
+    if loops::peel(summaries, function) {
+        clean(program, function);
+        check(program, function, "peeling");
+        redundancy::remove(program, summaries, function);
+        clean(program, function);
+    }
+    ranges::remove_checks(program, function);
+    clean(program, function);
+    sinking::sink_allocations(program, function);
+    check(program, function, "sinking");
+    if loops::rotate(function) {
+        clean(program, function);
+    }
+    check(program, function, "rotating");
+}
+
+/// A measure of how much code a function is. Paths that end in an error count less.
+pub(crate) fn size(function: &Function) -> usize {
+    let is_code = |op| !matches!(op, Op::Const(_) | Op::Assume(_) | Op::Convert);
+    let quarters = function.blocks.iter().zip(cfg::doomed_blocks(function)).map(|(block, is_doomed)| {
+        let count = block.insts.iter().filter(|inst| is_code(inst.op)).count()
+            + usize::from(matches!(block.term, Term::Branch { .. }));
+        if is_doomed { count } else { 4 * count }
+    });
+    quarters.sum::<usize>() / 4
+}
+
+fn check(program: &Program, function: &Function, pass: &str) {
+    if cfg!(debug_assertions)
+        && let Err(problem) = jmf_ir::verify(program, function)
+    {
+        panic!("after {pass}, {problem}\n{}", function.display(program));
+    }
+}

@@ -1,0 +1,299 @@
+//! Removes the checks of overflow and of indexes that the ranges of the numbers make needless.
+
+use index_vec::{IndexVec, index_vec};
+use jmf_ir::cfg::{self, Dominators};
+use jmf_ir::{Args, BlockId, ClassId, Function, Inst, Op, Prim, Program, Storage, Term, Value, ValueId};
+use rustc_hash::FxHashMap;
+
+/// No buffer or string is longer than the address space.
+const LONGEST: i128 = 1 << 48;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Range {
+    low: i128,
+    high: i128,
+}
+
+const ANY: Range = Range { low: i64::MIN as i128, high: i64::MAX as i128 };
+
+impl Range {
+    fn new(low: impl Into<i128>, high: impl Into<i128>) -> Range {
+        Range { low: low.into(), high: high.into() }
+    }
+
+    fn spanning(values: [i128; 4]) -> Range {
+        Range::new(values.into_iter().fold(i128::MAX, i128::min), values.into_iter().fold(i128::MIN, i128::max))
+    }
+
+    fn fits(self) -> bool {
+        ANY.low <= self.low && self.high <= ANY.high
+    }
+
+    fn clamped(self) -> Range {
+        Range::new(self.low.clamp(ANY.low, ANY.high), self.high.clamp(ANY.low, ANY.high))
+    }
+}
+
+/// `less + gap <= greater`, from a block on.
+#[derive(Clone, Copy)]
+struct Order {
+    less: ValueId,
+    greater: ValueId,
+    gap: i128,
+    from: BlockId,
+}
+
+struct Pass<'a> {
+    program: &'a Program,
+    dominators: Dominators,
+    ranges: IndexVec<ValueId, Range>,
+    /// Filed under both of their values.
+    orders: FxHashMap<ValueId, Vec<Order>>,
+    /// The blocks from which on a value is known not to be negative.
+    indexes: FxHashMap<ValueId, Vec<BlockId>>,
+    definitions: FxHashMap<ValueId, (Op, Args, BlockId)>,
+}
+
+pub(super) fn remove_checks(program: &Program, function: &mut Function) {
+    let insts =
+        function.blocks.iter_enumerated().flat_map(|(id, block)| block.insts.iter().map(move |inst| (id, inst)));
+    let insts = insts.filter(|(_, inst)| matches!(inst.op, Op::Prim(_) | Op::Const(Value::Int(_))));
+    let definitions = insts.map(|(id, inst)| (inst.result, (inst.op, inst.args.clone(), id))).collect();
+    let (ranges, orders, indexes) = (index_vec![ANY; function.types.len()], FxHashMap::default(), FxHashMap::default());
+    let mut pass = Pass { program, dominators: Dominators::new(function), ranges, orders, indexes, definitions };
+
+    let predecessors = cfg::predecessors(function);
+    for id in function.blocks.indices() {
+        if let [from] = predecessors[id][..] {
+            pass.learn_from_branch(&function.blocks[from].term, id);
+        }
+    }
+    for id in function.blocks.indices() {
+        for (position, &param) in
+            function.blocks[id].params.iter().enumerate().filter(|(_, param)| function.types[**param] == ClassId::INT)
+        {
+            let edges = predecessors[id]
+                .iter()
+                .flat_map(|&from| function.blocks[from].term.edges().map(move |edge| (from, edge)));
+            let args: Vec<_> =
+                edges.filter(|(_, edge)| edge.block == id).map(|(from, edge)| (from, edge.args[position])).collect();
+            pass.bound_param(param, id, &args);
+        }
+        function.blocks[id].insts.retain_mut(|inst| pass.keeps(inst, id));
+    }
+}
+
+impl Pass<'_> {
+    fn add_order(&mut self, order: Order) {
+        self.orders.entry(order.less).or_default().push(order);
+        self.orders.entry(order.greater).or_default().push(order);
+    }
+
+    fn learn_from_branch(&mut self, term: &Term, from: BlockId) {
+        if let Term::Branch { condition, then, .. } = term
+            && let Some(&(Op::Prim(prim @ (Prim::IntLess | Prim::IntLessEqual)), ref args, _)) =
+                self.definitions.get(condition)
+        {
+            let gap = i128::from(prim == Prim::IntLess);
+            let (less, greater, gap) =
+                if then.block == from { (args[0], args[1], gap) } else { (args[1], args[0], 1 - gap) };
+            self.add_order(Order { less, greater, gap, from });
+        }
+    }
+
+    /// A value that is compared very often is a constant or a limit, and what is said of it lately is enough.
+    fn orders_at(&self, value: ValueId, block: BlockId) -> impl Iterator<Item = &Order> {
+        let orders = self.orders.get(&value).filter(|orders| orders.len() <= 64).into_iter().flatten();
+        orders.filter(move |order| self.dominators.dominates(order.from, block))
+    }
+
+    fn range_at(&self, value: ValueId, block: BlockId) -> Range {
+        let mut range = self.ranges[value];
+        for order in self.orders_at(value, block) {
+            if order.less == value {
+                range.high = range.high.min(self.ranges[order.greater].high - order.gap);
+            } else {
+                range.low = range.low.max(self.ranges[order.less].low + order.gap);
+            }
+        }
+        let checks = self.indexes.get(&value).into_iter().flatten().rev().take(16);
+        if checks.into_iter().any(|&from| self.dominators.dominates(from, block)) {
+            range.low = range.low.max(0);
+        }
+        // In code that is never reached, what is known may contradict itself.
+        Range::new(range.low, range.high.max(range.low)).clamped()
+    }
+
+    fn constant(&self, value: ValueId) -> Option<i128> {
+        if let (Op::Const(Value::Int(number)), ..) = self.definitions.get(&value)? {
+            Some((*number).into())
+        } else {
+            None
+        }
+    }
+
+    /// How much a loop's variable changes in one round, if it does so by a constant and without wrapping.
+    fn step(&self, param: ValueId, next: ValueId) -> Option<i128> {
+        if next == param {
+            return Some(0);
+        }
+        let &(Op::Prim(prim), ref args, block) = self.definitions.get(&next)? else { return None };
+        let amount = self.constant(*args.get(1)?).filter(|_| args[0] == param)?;
+        let is_below_something = || self.orders_at(param, block).any(|order| order.less == param && order.gap == 1);
+        match prim {
+            Prim::Add => Some(amount),
+            Prim::Subtract => Some(-amount),
+            Prim::WrappingAdd if amount == 1 && is_below_something() => Some(1),
+            _ => None,
+        }
+    }
+
+    fn bound_param(&mut self, param: ValueId, block: BlockId, args: &[(BlockId, ValueId)]) {
+        let mut range = if args.is_empty() { ANY } else { Range::new(ANY.high, ANY.low) };
+        let mut only_falls = true;
+        for &(from, arg) in args {
+            let step = (from >= block).then(|| self.step(param, arg));
+            let given = match step {
+                None => self.range_at(arg, from),
+                Some(Some(step)) => {
+                    Range::new(if step < 0 { ANY.low } else { ANY.high }, if step > 0 { ANY.high } else { ANY.low })
+                }
+                Some(None) => ANY,
+            };
+            only_falls &= step.is_none_or(|step| step.is_some_and(|step| step <= 0));
+            range = Range::new(range.low.min(given.low), range.high.max(given.high));
+        }
+        self.ranges[param] = range;
+        let mut entries = args.iter().filter(|&&(from, _)| from < block);
+        if let (Some(&(_, first)), None, true) = (entries.next(), entries.next(), only_falls) {
+            self.add_order(Order { less: param, greater: first, gap: 0, from: block });
+        }
+    }
+
+    /// Whether `less + gap <= greater`, by following a few known orders.
+    fn is_ordered(&self, less: ValueId, greater: ValueId, gap: i128, block: BlockId, depth: u32) -> bool {
+        let leads_there = |order: &Order| {
+            order.less == less && self.is_ordered(order.greater, greater, gap - order.gap, block, depth - 1)
+        };
+        less == greater && gap <= 0
+            || self.range_at(less, block).high + gap <= self.range_at(greater, block).low
+            || depth > 0 && self.orders_at(less, block).take(8).any(leads_there)
+    }
+
+    fn keeps(&mut self, inst: &mut Inst, block: BlockId) -> bool {
+        let storage = |ty| self.program.storage(ty);
+        self.ranges[inst.result] = match inst.op {
+            Op::Const(Value::Int(number)) => Range::new(number, number),
+            Op::BufferLength | Op::Prim(Prim::StrLength) => Range::new(0, LONGEST),
+            Op::Load(field) | Op::LoadCell(field) => range_of(storage(self.program[field].spec.ty)),
+            Op::LoadElement(class) => {
+                self.program[class].layout.element.map_or(ANY, |element| range_of(storage(element)))
+            }
+            Op::Prim(Prim::StrCodeAt | Prim::StrHash | Prim::IdentityHash) => Range::new(0, 1 << 24),
+            Op::Prim(Prim::BitCount | Prim::LeadingZeros | Prim::TrailingZeros) => Range::new(0, 64),
+            Op::Prim(Prim::CheckIndex) => return self.keeps_index_check(inst.args[0], inst.args[1], block),
+            Op::Prim(prim) if inst.args.len() == 2 => self.arithmetic(prim, inst, block),
+            _ => ANY,
+        };
+        true
+    }
+
+    fn keeps_index_check(&mut self, index: ValueId, length: ValueId, block: BlockId) -> bool {
+        if self.range_at(index, block).low >= 0 && self.is_ordered(index, length, 1, block, 3) {
+            return false;
+        }
+        self.add_order(Order { less: index, greater: length, gap: 1, from: block });
+        self.indexes.entry(index).or_default().push(block);
+        true
+    }
+
+    fn arithmetic(&mut self, prim: Prim, inst: &mut Inst, block: BlockId) -> Range {
+        let (left, right) = (inst.args[0], inst.args[1]);
+        let (a, b) = (self.range_at(left, block), self.range_at(right, block));
+        let shift = self.constant(right).map(|count| count & 63);
+        let (exact, unchecked) = match prim {
+            Prim::Add | Prim::WrappingAdd => (Range::new(a.low + b.low, a.high + b.high), Prim::WrappingAdd),
+            Prim::Subtract | Prim::WrappingSubtract => {
+                (Range::new(a.low - b.high, a.high - b.low), Prim::WrappingSubtract)
+            }
+            Prim::Multiply | Prim::WrappingMultiply => (
+                Range::spanning([a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high]),
+                Prim::WrappingMultiply,
+            ),
+            Prim::Divide if b.low > 0 => {
+                return Range::spanning([a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high]);
+            }
+            Prim::Remainder => return self.remainder(inst, a, b, block),
+            Prim::And if a.low >= 0 || b.low >= 0 => {
+                return Range::new(
+                    0,
+                    [a, b].iter().filter(|it| it.low >= 0).map(|it| it.high).fold(ANY.high, i128::min),
+                );
+            }
+            Prim::Or | Prim::Xor if a.low >= 0 && b.low >= 0 => {
+                return Range::new(0, (a.high.max(b.high) as u128 + 1).next_power_of_two() as i128 - 1);
+            }
+            Prim::ShiftRight if let Some(count) = shift => return Range::new(a.low >> count, a.high >> count),
+            Prim::ShiftRightUnsigned if let Some(count @ 1..) = shift => {
+                return Range::new(0, if a.low >= 0 { a.high } else { u64::MAX.into() } >> count);
+            }
+            Prim::ShiftLeft if let Some(count) = shift => {
+                return Some(Range::new(a.low << count, a.high << count)).filter(|it| it.fits()).unwrap_or(ANY);
+            }
+            Prim::IntLess | Prim::IntLessEqual => return self.decide(prim, inst, block),
+            _ => return ANY,
+        };
+        if prim == unchecked && !exact.fits() {
+            return ANY;
+        }
+        if exact.fits() {
+            inst.op = Op::Prim(unchecked);
+        }
+        match (unchecked, b) {
+            (Prim::WrappingSubtract, Range { low: gap @ 0.., .. }) => {
+                self.add_order(Order { less: inst.result, greater: left, gap, from: block })
+            }
+            (Prim::WrappingAdd, Range { high, .. }) => {
+                let above: Vec<_> = self
+                    .orders_at(left, block)
+                    .filter(|order| order.less == left && order.gap >= high)
+                    .copied()
+                    .collect();
+                above.into_iter().take(4).for_each(|order| {
+                    self.add_order(Order { less: inst.result, gap: order.gap - high, from: block, ..order })
+                });
+            }
+            _ => {}
+        }
+        exact.clamped()
+    }
+
+    fn remainder(&mut self, inst: &Inst, a: Range, b: Range, block: BlockId) -> Range {
+        let most = (b.low.abs().max(b.high.abs()) - 1).max(0);
+        if b.low >= 0 {
+            self.add_order(Order { less: inst.result, greater: inst.args[1], gap: 1, from: block });
+        }
+        Range::new(a.low.clamp(-most, 0), a.high.clamp(0, most))
+    }
+
+    fn decide(&mut self, prim: Prim, inst: &mut Inst, block: BlockId) -> Range {
+        let (left, right, gap) = (inst.args[0], inst.args[1], i128::from(prim == Prim::IntLess));
+        let is_true = self.is_ordered(left, right, gap, block, 1);
+        if is_true || self.is_ordered(right, left, 1 - gap, block, 1) {
+            (inst.op, inst.args) = (Op::Const(Value::Bool(is_true)), Args::new());
+        }
+        ANY
+    }
+}
+
+fn range_of(storage: Storage) -> Range {
+    match storage {
+        Storage::I8 => Range::new(i8::MIN, i8::MAX),
+        Storage::U8 => Range::new(0, u8::MAX),
+        Storage::I16 => Range::new(i16::MIN, i16::MAX),
+        Storage::U16 => Range::new(0, u16::MAX),
+        Storage::I32 => Range::new(i32::MIN, i32::MAX),
+        Storage::U32 => Range::new(0, u32::MAX),
+        _ => ANY,
+    }
+}

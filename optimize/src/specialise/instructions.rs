@@ -1,0 +1,170 @@
+//! What each instruction becomes, given what is known of its operands.
+
+use jmf_eval::{Place, is_constant};
+use jmf_ir::{Applied, Args, ClassId, ClassKind, FieldId, Function, Inst, ObjectId, Op, Term, Value, ValueId};
+
+use super::Specialiser;
+use super::control::Stage;
+use super::facts::{Fact, Shape};
+use crate::assumptions::Assumption;
+use crate::report::{Note, Verdict};
+
+impl Specialiser<'_, '_> {
+    pub fn copy_instruction(&mut self, source: &Function, inst: &Inst, args: &[ValueId], stage: Stage) -> ValueId {
+        let loc = self.program()[inst.loc];
+        let is_site = loc.is_site && stage == Stage::Checked;
+        if is_site {
+            self.sites.push(loc.span);
+            self.record.notes.push(Note { span: loc.span, verdict: Verdict::Resolved, accessor: None });
+            if source.types[inst.args[0]] == ClassId::DYN {
+                self.degrade(Verdict::Dyn);
+            }
+        }
+        let ty = source.types[inst.result];
+        let value = match inst.op {
+            Op::Access(selector) => self.access(selector, args, is_site),
+            Op::Dispatch(selector) => self.dispatch_again(selector, args, source.types[inst.args[0]]),
+            Op::Call(callee) if stage == Stage::Optimised => self.call_again(callee, args),
+            Op::Call(callee) => self.call(callee, args),
+            Op::Is(class) if stage == Stage::Optimised => self.has_class(args[0], class),
+            op => self.instruction(op, args, ty),
+        };
+        if is_site {
+            self.sites.pop();
+        }
+        if ty == ClassId::NEVER {
+            self.code.terminate(Term::Unreachable);
+        }
+        self.convert(value, ty)
+    }
+
+    fn instruction(&mut self, op: Op, args: &[ValueId], ty: ClassId) -> ValueId {
+        match op {
+            Op::Const(value) => self.constant(value, ty),
+            Op::Prim(prim) => self.primitive(prim, args, ty),
+            Op::Convert => self.convert(args[0], ty),
+            Op::Cast(purpose) => self.cast(args[0], ty, purpose),
+            Op::Is(class) => self.is_instance(args[0], class),
+            Op::IsExactly(class) => self.is_exactly(args[0], class),
+            Op::Assume(class) => self.assume_class(args[0], class),
+            Op::Apply(applied) => self.apply(applied, args),
+            Op::Make(class) | Op::Pack(class) => self.make(op, class, args, ty),
+            Op::MakeBuffer(class) => self.emit_known(op, args, ty, Fact::object(class, Shape::Unknown)),
+            Op::Load(field) => self.load(field, args[0], ty),
+            Op::LoadCell(field) => self.load_cell(op, Place::Field(field), self.program()[field].slot, args, ty),
+            Op::LoadElement(class) => self.load_cell(op, Place::Elements(class), 0, args, ty),
+            Op::BufferLength if let Some(Value::Object(buffer)) = self.constant_of(args[0]) => {
+                self.constant(Value::Int(self.program().heap[buffer].slots.len() as i64), ty)
+            }
+            Op::CheckNull(message) => self.check_not_null(args[0], message),
+            _ => self.emit(op, args, ty),
+        }
+    }
+
+    pub fn check_not_null(&mut self, value: ValueId, message: ObjectId) -> ValueId {
+        if !self.is_not_null(value) {
+            self.emit(Op::CheckNull(message), &[value], ClassId::NULL);
+        }
+        if self.constant_of(value) == Some(Value::Null) {
+            self.code.terminate(Term::Unreachable);
+        }
+        self.null()
+    }
+
+    fn make(&mut self, op: Op, class: ClassId, args: &[ValueId], ty: ClassId) -> ValueId {
+        let is_pack = matches!(op, Op::Pack(_));
+        let is_immutable =
+            is_pack || class == ClassId::LIST || matches!(self.program()[class].kind, ClassKind::Closure(_));
+        if is_immutable
+            && let Some(slots) = self.constants(args)
+            && (is_pack || class == ClassId::LIST && self.context.is_specialising)
+        {
+            let object =
+                jmf_ir::Object { is_frozen: true, ..jmf_ir::Object::new(class, slots, jmf_ir::Birth::COMPILER) };
+            let object = self.optimizer.world.program_mut().heap.objects.push(object);
+            return self.constant(Value::Object(object), ty);
+        }
+        let shape = if is_immutable { Shape::Record(Args::from_slice(args)) } else { Shape::Unknown };
+        self.emit_known(op, args, ty, Fact::object(class, shape))
+    }
+
+    fn load(&mut self, field: FieldId, target: ValueId, ty: ClassId) -> ValueId {
+        let target = if let Shape::Box(value) = self.fact(target).shape { value } else { target };
+        let slot = self.program()[field].slot as usize;
+        if !self.may_have_field(target, field) {
+            return self.impossible(ty);
+        }
+        let known = match self.fact(target).shape {
+            Shape::Record(ref fields) => return fields[slot],
+            Shape::Const(Value::Object(object)) => {
+                self.is_fixed(object, Place::Field(field)).then(|| self.program().heap[object].slots[slot])
+            }
+            Shape::Const(Value::Class(class)) => {
+                let object = self.optimizer.world.class_object(class).ok();
+                let is_fixed = object.is_some_and(|object| self.is_fixed(object, Place::Field(field)));
+                is_fixed.then(|| self.optimizer.world.class_slot(class, field).ok()).flatten()
+            }
+            _ => None,
+        };
+        match known {
+            Some(value) => self.constant(value, ty),
+            None => {
+                let is_not_null = field == FieldId::TAIL;
+                self.emit_known(Op::Load(field), &[target], ty, Fact { is_not_null, ..Fact::default() })
+            }
+        }
+    }
+
+    /// False in code that a test, which has not been folded yet, keeps this object from reaching.
+    fn may_have_field(&self, target: ValueId, field: FieldId) -> bool {
+        let program = self.program();
+        let has_field = |class: ClassId| program[class].layout.by_name.get(&program[field].spec.name) == Some(&field);
+        !matches!(self.constant_of(target), Some(Value::Null | Value::EMPTY_LIST))
+            && self.exact_class(target).is_none_or(has_field)
+    }
+
+    pub fn impossible(&mut self, ty: ClassId) -> ValueId {
+        self.code.terminate(Term::Unreachable);
+        self.code.function.types.push(ty)
+    }
+
+    fn load_cell(&mut self, op: Op, place: Place, first: u32, args: &[ValueId], ty: ClassId) -> ValueId {
+        if let Some(&[Value::Object(object), Value::Int(index)]) = self.constants(args).as_deref()
+            && let Some(&value) = self.program().heap[object].slots.get((first as usize).wrapping_add(index as usize))
+            && self.is_fixed(object, place)
+        {
+            return self.constant(value, ty);
+        }
+        self.emit(op, args, ty)
+    }
+
+    /// Whether this part of a compile-time object can be read ahead of time.
+    fn is_fixed(&mut self, object: ObjectId, place: Place) -> bool {
+        if matches!(place, Place::Field(field) if is_constant(self.program(), object, field)) {
+            return true;
+        }
+        let stays = self.optimizer.stays_unchanged(object, place);
+        if stays {
+            self.assume(Assumption::Unchanged(object, place));
+        } else {
+            self.obstacle.get_or_insert(place);
+        }
+        stays
+    }
+
+    fn apply(&mut self, applied: Applied, args: &[ValueId]) -> ValueId {
+        let known =
+            self.constants(args).and_then(|args| jmf_mop::find_application(self.optimizer.world, applied, &args));
+        if let Some(class) = known {
+            return self.constant(Value::Class(class), ClassId::CLASS);
+        }
+        let [maker, made] = jmf_mop::application_operands(self.optimizer.world, applied);
+        let mut list = self.constant(Value::EMPTY_LIST, ClassId::LIST);
+        for &arg in args.iter().rev() {
+            list = self.make(Op::Make(ClassId::LIST), ClassId::LIST, &[arg, list], ClassId::LIST);
+        }
+        let operands = [self.constant(maker, ClassId::OBJ), self.constant(made, ClassId::LIST), list];
+        let function = self.optimizer.world.library_function("_apply", &[]);
+        self.leave_call(function, &operands)
+    }
+}

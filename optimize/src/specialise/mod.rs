@@ -1,0 +1,147 @@
+//! An online partial evaluator. It copies a function, works out what it can on the way, and inlines.
+//!
+//! Boxes, list cells and closures are emitted where they are made, and remembered. Their uses then go straight to
+//! what they hold, which leaves most of them dead.
+//!
+//! In an accessor it is *specialising*: it follows calls into their unoptimised bodies for as long as they are given
+//! something that it knows, makes calls on constants ahead of time, and unrolls loops over constants.
+
+mod accesses;
+mod calls;
+mod casts;
+mod control;
+mod facts;
+mod instructions;
+mod primitives;
+
+use jmf_diagnostics::Span;
+use jmf_eval::Place;
+use jmf_ir::{BlockId, Builder, ClassId, FuncId, Function, Origin, Program, Receiver, Term, Value};
+
+use crate::assumptions::Assumption;
+use crate::optimizer::{Optimizer, Record};
+use crate::report::{Note, Verdict};
+use control::Stage;
+use facts::Fact;
+
+/// How many instructions one function may look at while specialising.
+const FUEL: usize = 200_000;
+
+struct Specialiser<'a, 'w> {
+    optimizer: &'a mut Optimizer<'w>,
+    record: &'a mut Record,
+    code: Builder,
+    facts: Vec<Fact>,
+    context: Context,
+    /// How many instructions have been emitted, constants apart.
+    size: usize,
+    fuel: usize,
+    /// The unoptimised bodies that are being inlined, each with its constant arguments.
+    calls: Vec<(FuncId, Vec<Option<Value>>)>,
+    /// The written accesses that are being resolved, innermost last.
+    sites: Vec<Span>,
+    /// Whether this is an accessor of a class with hooks, whose own accesses are then part of it.
+    is_hook: bool,
+    /// A slot of a compile-time object that could not be read ahead of time.
+    obstacle: Option<Place>,
+    /// The function itself, where its calls of itself are to be inlined.
+    unfolded: Option<(FuncId, &'a Function)>,
+}
+
+/// What holds for the code that is being copied.
+#[derive(Clone, Copy, Default)]
+struct Context {
+    is_specialising: bool,
+    /// Every path from here ends in an error.
+    is_doomed: bool,
+    is_in_loop: bool,
+    /// Outside loops, inlining is not worth its size: as in top-level statements, which run once.
+    is_rare: bool,
+}
+
+pub(crate) fn specialise(optimizer: &mut Optimizer, id: FuncId, source: &Function, record: &mut Record) -> Function {
+    Specialiser::new(optimizer, id, source, record).run(source, Stage::Checked)
+}
+
+/// Goes over optimised code again, after other passes have found out more about it.
+pub(crate) fn refold(optimizer: &mut Optimizer, id: FuncId, function: &Function, record: &mut Record) -> Function {
+    Specialiser::new(optimizer, id, function, record).run(function, Stage::Optimised)
+}
+
+/// Inlines a recursive function into itself.
+pub(crate) fn unfold(optimizer: &mut Optimizer, id: FuncId, function: &Function, record: &mut Record) -> Function {
+    Specialiser { unfolded: Some((id, function)), ..Specialiser::new(optimizer, id, function, record) }
+        .run(function, Stage::Optimised)
+}
+
+impl<'a, 'w> Specialiser<'a, 'w> {
+    fn new(optimizer: &'a mut Optimizer<'w>, id: FuncId, source: &Function, record: &'a mut Record) -> Self {
+        let params: Vec<_> = source.params().iter().map(|&param| source.types[param]).collect();
+        let program = optimizer.program();
+        let (context, is_hook) = match program[id].origin {
+            Origin::Instance { .. } => {
+                (Context { is_rare: program[id].name.as_str().starts_with('<'), ..Context::default() }, false)
+            }
+            Origin::Accessor { receiver, selector } => {
+                // These list every member of a class, so they must not inline them all.
+                let is_rare = program[selector].has_computed_name() || program[selector].args.is_none();
+                // Nothing is known of a class that the running program makes.
+                let is_late = receiver == Receiver::Boxed(ClassId::LATE);
+                let context = Context { is_specialising: !is_late, is_rare: is_rare || is_late, ..Context::default() };
+                (context, !matches!(receiver, Receiver::ClassObject(_)))
+            }
+        };
+        let mut code = Builder::new(&params, source.result);
+        code.function.has_receiver = source.has_receiver;
+        let (facts, calls, sites) = Default::default();
+        Specialiser {
+            optimizer,
+            record,
+            code,
+            facts,
+            context,
+            size: 0,
+            fuel: FUEL,
+            calls,
+            sites,
+            is_hook,
+            obstacle: None,
+            unfolded: None,
+        }
+    }
+
+    fn run(mut self, source: &Function, stage: Stage) -> Function {
+        let params = self.code.function.blocks[BlockId::ENTRY].params.clone();
+        if source.has_receiver {
+            self.fact_mut(params[0]).is_not_null = true;
+        }
+        for exit in self.copy(source, &params, stage) {
+            self.code.resume(exit.block);
+            self.code.terminate(Term::Return(exit.args[0]));
+        }
+        let mut function = self.code.finish();
+        crate::passes::clean(self.optimizer.program(), &mut function);
+        function
+    }
+
+    fn program(&self) -> &Program {
+        self.optimizer.program()
+    }
+
+    fn assume(&mut self, assumption: Assumption) {
+        self.record.assumptions.insert(assumption);
+    }
+
+    /// Records that the access being resolved is worse than static. Paths that end in an error do not count.
+    fn degrade(&mut self, verdict: Verdict) {
+        if self.context.is_doomed {
+            return;
+        }
+        let is_inherited = self.is_hook && verdict.resolution() == crate::Resolution::Dynamic;
+        let blamed = if is_inherited { &self.sites[..] } else { &self.sites[self.sites.len().saturating_sub(1)..] };
+        self.record.notes.extend(blamed.iter().map(|&span| Note { span, verdict, accessor: None }));
+        if is_inherited || self.sites.is_empty() && verdict.resolution() == crate::Resolution::Dynamic {
+            self.record.verdict.worsen(verdict);
+        }
+    }
+}
