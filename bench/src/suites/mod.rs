@@ -4,6 +4,7 @@ mod compile;
 mod dynamic;
 mod hooks;
 mod java;
+mod prototypes;
 
 use crate::Outcome;
 use crate::table::{self, Row};
@@ -36,7 +37,7 @@ struct Measured {
 }
 
 pub fn all() -> Outcome<Vec<Suite>> {
-    Ok(vec![java::suite()?, hooks::suite(), dynamic::suite(), compile::suite()])
+    Ok(vec![java::suite()?, hooks::suite(), dynamic::suite(), prototypes::suite(), compile::suite()])
 }
 
 impl Case {
