@@ -36,12 +36,27 @@ pub fn decode_stream(stream: impl Read) -> io::Result<Decoded> {
 #[derive(Default)]
 pub struct FileLoader {
     identities: RefCell<Vec<PathBuf>>,
+    /// The identity of one file, and the text to take for it.
+    pretence: Option<(PathBuf, String)>,
 }
 
 impl FileLoader {
+    /// Finds this text at `path`, whatever is there.
+    pub fn pretending(path: &Path, text: String) -> Self {
+        Self { pretence: Some((identity(path), text)), ..Self::default() }
+    }
+
+    fn pretended(&self, source: &SourcePath) -> Option<Text> {
+        let (_, text) = self.pretence.as_ref().filter(|(file, _)| *file == source.identity)?;
+        Some(Text { text: text.clone(), problem: None })
+    }
+
     pub fn root(&self, path: &Path) -> Outcome<(SourcePath, Text)> {
         let source = SourcePath { name: path.to_string_lossy().into_owned(), identity: identity(path) };
-        let text = self.loaded(&source, read_source(path)?);
+        let text = match self.pretended(&source) {
+            Some(text) => text,
+            None => self.loaded(&source, read_source(path)?),
+        };
         Ok((source, text))
     }
 
@@ -71,6 +86,9 @@ impl Loader for FileLoader {
     }
 
     fn read(&self, path: &SourcePath) -> Result<Text, String> {
+        if let Some(text) = self.pretended(path) {
+            return Ok(text);
+        }
         match File::open(&path.identity).and_then(decode_stream) {
             Ok(decoded) => Ok(self.loaded(path, decoded)),
             Err(error) => Err(format!("cannot read {}: {}", path.name, describe(&error))),

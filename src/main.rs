@@ -10,6 +10,7 @@ mod output;
 mod pipeline;
 mod replace;
 mod signals;
+mod svg;
 
 use std::process::ExitCode;
 

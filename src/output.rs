@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
-use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, render};
+use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, printable, render};
 
 use crate::failure::{Failure, Outcome};
 
@@ -35,4 +35,26 @@ pub fn human_format(stream: &impl IsTerminal) -> Format {
 /// `1 file` or `2 files`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+#[derive(Clone, Copy)]
+pub enum Align {
+    Left,
+    Right,
+}
+
+/// Lines up a table for a terminal.
+pub fn columns<const N: usize>(indent: &str, aligns: [Align; N], rows: &[[String; N]]) -> String {
+    let rows: Vec<_> = rows.iter().map(|row| row.each_ref().map(|cell| printable(cell))).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let cell = |row: &[String; N], column: usize| {
+        let gap = " ".repeat(widths[column] - row[column].chars().count());
+        match aligns[column] {
+            Align::Left => row[column].clone() + &gap,
+            Align::Right => gap + &row[column],
+        }
+    };
+    let line = |row| (0..N).map(|column| cell(row, column)).collect::<Vec<_>>().join("  ");
+    rows.iter().map(|row| format!("{indent}{}\n", line(row).trim_end())).collect()
 }

@@ -34,7 +34,11 @@ pub struct Compilation {
 impl Compilation {
     /// Fails only if the file cannot be read.
     pub fn check(path: &Path, rules: Rules) -> Outcome<Self> {
-        let (loader, mut timings) = (FileLoader::default(), Timings::default());
+        Self::check_with(FileLoader::default(), path, rules)
+    }
+
+    pub fn check_with(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
+        let mut timings = Timings::default();
         let (root, text) = loader.root(path)?;
         let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace: output::remark };
         let mut checker = timings.measure("check", || jmf_typeck::check(root, text, &loader, options));

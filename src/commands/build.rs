@@ -79,7 +79,12 @@ fn write_listing(args: &Args, emit: Emit, compilation: &mut Compilation) -> Outc
         Emit::Clif => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Clif)))?.listing,
         Emit::Asm => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Asm)))?.listing,
     };
-    let Some(target) = &args.output else { return output::result(|out| out.write_all(text.as_bytes())) };
+    deliver(&text, args.output.as_deref(), compilation)
+}
+
+/// Writes a command's result to a file that is none of the program's sources, or else to standard output.
+pub fn deliver(text: &str, target: Option<&Path>, compilation: &Compilation) -> Outcome {
+    let Some(target) = target else { return output::result(|out| out.write_all(text.as_bytes())) };
     check_target(target, compilation)?;
     replace::write(target, text.as_bytes())
 }

@@ -1,15 +1,20 @@
 //! `jmf explain`
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use jmf_diagnostics::{Position, Source, printable};
-use jmf_optimize::{Resolution, Site};
+use jmf_ir::Program;
+use jmf_optimize::{Optimized, Resolution, Site};
 use serde_json::json;
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::output;
 use crate::pipeline::{Compilation, Rules};
+
+/// Past this column, marks would only push the explanations off the screen.
+const WIDEST_MARGIN: usize = 120;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,6 +23,9 @@ pub struct Args {
     /// How to write the accesses
     #[arg(long, value_enum, default_value_t = FormatName::Human)]
     format: FormatName,
+    /// Show only this line, with the code that is left of its hooks
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    line: Option<u32>,
     #[command(flatten)]
     rules: Rules,
 }
@@ -32,14 +40,23 @@ enum FormatName {
 
 pub fn execute(args: Args) -> Outcome {
     let mut compilation = Compilation::checked(&args.file, args.rules)?;
-    let mut sites = compilation.optimized(true)?.sites;
-    let file = compilation.checker.root_file();
-    sites.retain(|site| site.span.file == file);
+    let mut optimized = compilation.optimized(true)?;
+    let (file, program) = (compilation.checker.root_file(), &compilation.checker.program);
+    let source = &program.sources[file];
+    let lines = source.text.lines().count();
+    if let Some(line) = args.line.filter(|&line| line as usize > lines) {
+        let length = output::counted(lines, "line");
+        return Err(Failure::Environment(format!("{} has no line {line}: it has {length}", source.name)));
+    }
+    let mut sites = std::mem::take(&mut optimized.sites);
+    sites.retain(|site| site.span.file == file && args.line.is_none_or(|line| line == source.line(site.span.start)));
     sites.sort_by(|a, b| (a.span, a.kind, &a.name).cmp(&(b.span, b.kind, &b.name)));
-    let source = &compilation.checker.program.sources[file];
-    output::result(|out| match args.format {
-        FormatName::Human => write_annotated(source, &sites, out),
-        FormatName::Json => write_json(source, &sites, out),
+    output::result(|out| match (args.format, args.line) {
+        (FormatName::Json, _) => write_json(source, &sites, out),
+        (FormatName::Human, None) => write_annotated(source, &sites, None, out).and_then(|()| write_tally(&sites, out)),
+        (FormatName::Human, line) => {
+            write_annotated(source, &sites, line, out).and_then(|()| write_code(&sites, &optimized, program, out))
+        }
     })
 }
 
@@ -59,25 +76,53 @@ fn write_json(source: &Source, sites: &[Site], out: &mut dyn Write) -> io::Resul
     })
 }
 
-fn write_annotated(source: &Source, sites: &[Site], out: &mut dyn Write) -> io::Result<()> {
+fn write_annotated(source: &Source, sites: &[Site], only: Option<u32>, out: &mut dyn Write) -> io::Result<()> {
     let width = source.text.lines().count().to_string().len();
     let mut remaining = sites.iter().peekable();
-    for (number, line) in (1..).zip(source.text.lines()) {
+    for (number, line) in (1..).zip(source.text.lines()).filter(|&(number, _)| only.is_none_or(|it| it == number)) {
         writeln!(out, "{}", format!("{number:>width$} │ {}", printable(line)).trim_end())?;
+        let line_start = source.line_range(number).map_or(0, |range| range.start);
         while let Some(site) = remaining.next_if(|site| source.line(site.span.start) == number) {
-            writeln!(out, "{:width$} ·     {}", "", printable(&annotation(site)))?;
+            let mark = mark(line, site.span.start as usize - line_start);
+            writeln!(out, "{:width$} · {mark}{} {}", "", site.resolution.name(), printable(&description(site)))?;
+            if !site.reason.is_empty() {
+                writeln!(out, "{:width$} · {}{}", "", mark.replace('└', " "), printable(&site.reason))?;
+            }
         }
     }
+    Ok(())
+}
+
+/// Points at a byte of the line above. Tabs stay tabs, so that it lines up however wide they are.
+fn mark(line: &str, offset: usize) -> String {
+    let Some(before) = line.get(..offset).filter(|before| before.len() <= WIDEST_MARGIN) else { return "  ".into() };
+    printable(before).chars().map(|letter| if letter == '\t' { letter } else { ' ' }).chain("└ ".chars()).collect()
+}
+
+fn description(Site { kind, name, class, .. }: &Site) -> String {
+    if name.is_empty() || name == kind { format!("{kind} {class}") } else { format!("{kind} {class}.{name}") }
+}
+
+fn write_tally(sites: &[Site], out: &mut dyn Write) -> io::Result<()> {
     let tally = [Resolution::Static, Resolution::Virtual, Resolution::Dynamic].map(|resolution| {
-        let name = resolution.name();
-        format!("{} {name}", sites.iter().filter(|site| site.resolution.name() == name).count())
+        format!("{} {}", sites.iter().filter(|site| site.resolution == resolution).count(), resolution.name())
     });
     writeln!(out, "\nAccesses: {}.", tally.join(", "))
 }
 
-fn annotation(site: &Site) -> String {
-    let Site { kind, name, class, resolution, reason, .. } = site;
-    let member = if name.is_empty() || name == kind { class.clone() } else { format!("{class}.{name}") };
-    let separator = if reason.is_empty() { "" } else { ": " };
-    format!("{:<7} {kind} {member}{separator}{reason}", resolution.name())
+/// Shows each accessor once, however many accesses of the line share it.
+fn write_code(sites: &[Site], optimized: &Optimized, program: &Program, out: &mut dyn Write) -> io::Result<()> {
+    if sites.is_empty() {
+        return writeln!(out, "\nThis line has no access that the program can reach.");
+    }
+    let mut shown = HashSet::new();
+    for site in sites {
+        for &accessor in site.accessors.iter().filter(|&&accessor| shown.insert(accessor)) {
+            let Some(code) = optimized.code(accessor) else { continue };
+            let text = format!("{} runs {}:\n{}", description(site), program[accessor].name, code.display(program));
+            writeln!(out)?;
+            text.lines().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+        }
+    }
+    Ok(())
 }

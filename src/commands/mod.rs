@@ -2,8 +2,11 @@
 
 mod build;
 mod check;
+mod compare;
+mod diagram;
 mod explain;
 mod fmt;
+mod layout;
 mod run;
 
 use std::ffi::OsString;
@@ -37,6 +40,12 @@ pub enum Command {
     Run(run::Args),
     /// Show how each access in a file was compiled
     Explain(explain::Args),
+    /// Show the bytes of each class, and which of them each slot touches
+    Layout(layout::Args),
+    /// Put each of several metaclasses on a class, and tabulate time and memory
+    Compare(compare::Args),
+    /// Write the class diagram, as Graphviz text or as a picture
+    Diagram(diagram::Args),
     /// Format files, and the .jmf files under folders, in place
     Fmt(fmt::Args),
 }
@@ -61,6 +70,9 @@ impl Command {
             Self::Build(args) => build::execute(args),
             Self::Run(args) => run::execute(args),
             Self::Explain(args) => explain::execute(args),
+            Self::Layout(args) => layout::execute(args),
+            Self::Compare(args) => compare::execute(args),
+            Self::Diagram(args) => diagram::execute(args),
             Self::Fmt(args) => fmt::execute(args),
         }
     }

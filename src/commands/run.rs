@@ -38,7 +38,7 @@ pub fn execute(args: Args) -> Outcome {
 }
 
 /// An open file outlives its name, so nothing is left to remove once the program has started.
-fn link_without_name(object: &[u8]) -> Outcome<File> {
+pub fn link_without_name(object: &[u8]) -> Outcome<File> {
     let parent = std::env::temp_dir();
     let folder = replace::scratch_folder(&parent).map_err(|error| Failure::file("write in", &parent, &error))?;
     let path = folder.path().join("program");

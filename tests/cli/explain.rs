@@ -18,7 +18,11 @@ fn json_lists_the_files_own_accesses_in_order() {
 #[test]
 fn people_see_the_source_with_its_accesses() {
     let shown = Project::new().with("a.jmf", COMPUTED_NAME).exits(0, "explain a.jmf").out;
-    assert!(shown.starts_with("1 │ class Point") && shown.contains("static  get Point.x"), "{shown}");
+    assert!(
+        shown.starts_with("1 │ class Point")
+            && shown.contains("\n  ·                             └ static get Point.x\n"),
+        "{shown}"
+    );
     assert!(shown.ends_with("Accesses: 2 static, 0 virtual, 1 dynamic.\n"), "{shown}");
 }
 
@@ -26,4 +30,15 @@ fn people_see_the_source_with_its_accesses() {
 fn a_program_with_errors_has_no_explanation() {
     let finished = Project::new().with("a.jmf", UNKNOWN_SLOT).exits(1, "explain --format json a.jmf");
     assert!(finished.out.is_empty() && finished.err.contains("error[unknown-slot]"), "{finished:#?}");
+}
+
+#[test]
+fn one_line_comes_with_the_code_that_is_left_of_its_hooks() {
+    let source = "class P metaclass Array(Int) { names = ['x', 'y']; }\nvar p = P.new();\nprintln(p.y);\n";
+    let project = Project::new().with("a.jmf", source);
+    let shown = project.exits(0, "explain a.jmf --line 3").out;
+    assert!(shown.starts_with("3 │ println(p.y);") && shown.contains("cells") && !shown.contains("call"), "{shown}");
+    assert_eq!(project.exits(0, "explain a.jmf --line 3 --format json").json_lines().len(), 1);
+    assert!(project.exits(0, "explain a.jmf --line 1").out.contains("no access"));
+    assert_eq!(project.exits(2, "explain a.jmf --line 4").err, "error: a.jmf has no line 4: it has 3 lines\n");
 }

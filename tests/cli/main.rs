@@ -2,9 +2,12 @@
 
 mod build;
 mod check;
+mod compare;
+mod diagram;
 mod explain;
 mod files;
 mod fmt;
+mod layout;
 #[path = "../support/process.rs"]
 mod process;
 mod project;

@@ -18,6 +18,7 @@ mod memo;
 mod relations;
 mod scopes;
 mod suggestions;
+mod survey;
 mod templates;
 mod type_syntax;
 mod usage;

@@ -1,0 +1,103 @@
+//! `jmf layout`
+
+pub mod map;
+mod picture;
+mod places;
+mod text;
+
+use std::path::PathBuf;
+
+use jmf_ir::ClassId;
+use jmf_typeck::Checker;
+use serde_json::json;
+
+use crate::failure::{Failure, Outcome};
+use crate::pipeline::{Compilation, Rules};
+use map::{ClassMap, Content};
+use places::Place;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The program
+    file: PathBuf,
+    /// One class, which may also be imported or a metaclass [default: the file's own, without its metaclasses]
+    class: Option<String>,
+    /// How to write the layouts
+    #[arg(long, value_enum, default_value_t = FormatName::Text)]
+    format: FormatName,
+    /// Where to write [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    rules: Rules,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum FormatName {
+    /// Tables of bytes and of slots
+    Text,
+    /// One object a line
+    Json,
+    /// A picture
+    Svg,
+}
+
+pub fn execute(args: Args) -> Outcome {
+    let mut compilation = Compilation::checked(&args.file, args.rules)?;
+    let checker = &mut compilation.checker;
+    let mut classes = chosen_classes(checker, &args)?;
+    classes.retain(|&class| checker.ensure_layout(class));
+    let maps: Vec<_> = classes.into_iter().map(|class| ClassMap::new(checker, class)).collect();
+    compilation.report()?;
+    let text = match args.format {
+        FormatName::Text => maps.iter().map(text::describe).collect::<Vec<_>>().join("\n"),
+        FormatName::Json => maps.iter().map(json_line).collect(),
+        FormatName::Svg => picture::draw(&maps),
+    };
+    super::build::deliver(&text, args.output.as_deref(), &compilation)
+}
+
+fn chosen_classes(checker: &mut Checker, args: &Args) -> Outcome<Vec<ClassId>> {
+    let (mut classes, root) = (checker.described_classes(), checker.root_file());
+    let program = &checker.program;
+    if let Some(wanted) = &args.class {
+        // The bare name of a generic class stands for all of its applications.
+        let bare = wanted.replace(' ', "");
+        classes.retain(|&(_, class)| {
+            let name = program[class].name.as_str();
+            name.replace(' ', "") == bare || name.split('(').next() == Some(&bare)
+        });
+        if classes.is_empty() {
+            return Err(Failure::Environment(format!("{} has no class {wanted}", args.file.display())));
+        }
+        if classes.iter().any(|(span, _)| span.file == root) {
+            classes.retain(|(span, _)| span.file == root);
+        }
+    } else {
+        classes.retain(|&(span, class)| span.file == root && !program.is_metaclass(class));
+    }
+    Ok(classes.into_iter().map(|(_, class)| class).collect())
+}
+
+fn json_line(map: &ClassMap) -> String {
+    let fields = map.regions.iter().filter_map(|region| match &region.content {
+        Content::Field { name, ty, has_pointers, .. } => Some(json!({
+            "name": name, "type": ty, "offset": region.offset, "size": region.size, "pointer": has_pointers,
+        })),
+        Content::Header | Content::Padding => None,
+    });
+    let names = |places: &[Place]| places.iter().map(|place| place.label.clone()).collect::<Vec<_>>();
+    let slots = map
+        .slots
+        .iter()
+        .map(|slot| json!({ "name": slot.name, "type": slot.ty, "get": names(&slot.get), "set": names(&slot.set) }));
+    let object = json!({
+        "class": map.name,
+        "metaclass": map.metaclass,
+        "size": map.size,
+        "fields": fields.collect::<Vec<_>>(),
+        "value": map.is_value,
+        "slots": slots.collect::<Vec<_>>(),
+    });
+    format!("{object}\n")
+}

@@ -1,0 +1,130 @@
+//! A layout as a picture: the slots on the left, joined to the bytes that they touch on the right.
+
+use super::map::{ClassMap, Content, Region, SlotMap};
+use super::places::Place;
+use crate::svg::{Area, FAINT_INK, INK, LINE_HEIGHT, Picture, Tone, text_width};
+
+const ROW: f64 = 30.0;
+const PADDING: f64 = 10.0;
+/// Between the slots and the bytes, for the lines that join them.
+const GAP: f64 = 120.0;
+const BYTE: f64 = 14.0;
+const WORD: u32 = 8;
+
+const SLOT_FILL: &str = "#f4f1fb";
+const LINK_INK: &str = "#6d4fc2";
+const HEADER_FILL: &str = "#cbd2d9";
+const DATA_FILL: &str = "#9ccbf0";
+const POINTER_FILL: &str = "#f9c779";
+const PADDING_FILL: &str = "#fbe3e3";
+const OUTSIDE_FILL: &str = "#c9ebd2";
+
+pub fn draw(maps: &[ClassMap]) -> String {
+    let mut picture = Picture::default();
+    let labels = maps.iter().flat_map(|map| &map.slots).map(slot_label);
+    let slot_width = labels.map(|label| text_width(&label)).fold(80.0, f64::max) + 2.0 * PADDING;
+    let mut top = 0.0;
+    for map in maps {
+        draw_class(&mut picture, map, top, slot_width);
+        top = picture.bottom() + ROW;
+    }
+    draw_legend(&mut picture, top);
+    picture.finish()
+}
+
+fn slot_label(slot: &SlotMap) -> String {
+    format!("{}:{}", slot.name, slot.ty)
+}
+
+fn places(slot: &SlotMap) -> impl Iterator<Item = &Place> {
+    slot.get.iter().chain(&slot.set)
+}
+
+fn draw_class(picture: &mut Picture, map: &ClassMap, top: f64, slot_width: f64) {
+    picture.text(0.0, top + LINE_HEIGHT / 2.0, map.name, Tone::Strong);
+    let subtitle = format!("metaclass {}, {}", map.metaclass, map.summary());
+    picture.text(text_width(map.name) + PADDING, top + LINE_HEIGHT / 2.0, &subtitle, Tone::Faint);
+
+    let left = slot_width + GAP;
+    let row_top = |row: usize| top + (row + 1) as f64 * ROW;
+    for (row, region) in map.regions.iter().enumerate() {
+        draw_region(picture, region, left, row_top(row));
+    }
+    let mut outside: Vec<&str> = Vec::new();
+    // A slot stands level with its field where the order allows, so the header's row stays empty.
+    let first_row = usize::from(!map.is_value);
+    for (index, slot) in map.slots.iter().enumerate() {
+        let y = row_top(first_row + index);
+        picture.rectangle(Area { x: 0.0, y: y + 3.0, width: slot_width, height: ROW - 6.0 }, SLOT_FILL, LINK_INK);
+        picture.text(PADDING, y + ROW / 2.0, &slot_label(slot), Tone::Plain);
+        let mut rows: Vec<_> = places(slot).map(|place| row_of(map, place, &mut outside)).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        for row in rows {
+            let (from, to, bend) = (y + ROW / 2.0, row_top(row) + ROW / 2.0, slot_width + GAP / 2.0);
+            picture.curve(
+                &[(slot_width, from), (bend, from), (bend, to), (left, to)],
+                LINK_INK,
+                row >= map.regions.len(),
+            );
+        }
+    }
+    for (index, label) in outside.into_iter().enumerate() {
+        let (y, width) = (row_top(map.regions.len() + index), text_width(label) + 2.0 * PADDING);
+        picture.rectangle(Area { x: left, y: y + 5.0, width, height: ROW - 8.0 }, OUTSIDE_FILL, FAINT_INK);
+        picture.text(left + PADDING, y + ROW / 2.0 + 1.0, label, Tone::Plain);
+    }
+}
+
+/// Places outside the instance get rows below it, as they are met.
+fn row_of<'a>(map: &ClassMap, place: &'a Place, outside: &mut Vec<&'a str>) -> usize {
+    let holds = |region: &Region| matches!(region.content, Content::Field { id, .. } if Some(id) == place.field);
+    map.regions.iter().position(holds).unwrap_or_else(|| {
+        let known = outside.iter().position(|label| *label == place.label).unwrap_or(outside.len());
+        if known == outside.len() {
+            outside.push(&place.label);
+        }
+        map.regions.len() + known
+    })
+}
+
+/// One square for each byte, at its place in the word. A longer region shows as one word, with its size beside it.
+fn draw_region(picture: &mut Picture, region: &Region, left: f64, y: f64) {
+    let (fill, label, tone) = match &region.content {
+        Content::Header => (HEADER_FILL, "header".into(), Tone::Faint),
+        Content::Padding => (PADDING_FILL, "padding".into(), Tone::Faint),
+        Content::Field { name, ty, has_pointers, .. } => {
+            (if *has_pointers { POINTER_FILL } else { DATA_FILL }, format!("{name}:{ty}"), Tone::Plain)
+        }
+    };
+    let word = Area { x: left, y, width: f64::from(WORD) * BYTE, height: ROW };
+    picture.rectangle(word, "white", "none");
+    for byte in (region.offset..region.offset + region.size).take(WORD as usize) {
+        picture.rectangle(Area { x: left + f64::from(byte % WORD) * BYTE, width: BYTE, ..word }, fill, "white");
+    }
+    picture.rectangle(word, "none", INK);
+    let (x, middle) = (left + word.width + PADDING, y + ROW / 2.0);
+    if region.size > WORD {
+        let size = format!("{} bytes", region.size);
+        picture.text(left + (word.width - text_width(&size)) / 2.0, middle, &size, Tone::Strong);
+    }
+    let offset = format!("+{}", region.offset);
+    picture.text(x, middle, &offset, Tone::Faint);
+    picture.text(x + text_width(&offset).max(text_width("+000")) + PADDING, middle, &label, tone);
+}
+
+fn draw_legend(picture: &mut Picture, y: f64) {
+    let keys = [
+        (HEADER_FILL, "header"),
+        (DATA_FILL, "data"),
+        (POINTER_FILL, "pointer"),
+        (PADDING_FILL, "padding"),
+        (OUTSIDE_FILL, "outside the instance"),
+    ];
+    let mut x = 0.0;
+    for (fill, meaning) in keys {
+        picture.rectangle(Area { x, y, width: BYTE, height: BYTE }, fill, FAINT_INK);
+        picture.text(x + BYTE + 6.0, y + BYTE / 2.0, meaning, Tone::Faint);
+        x += BYTE + text_width(meaning) + 24.0;
+    }
+}
