@@ -1,7 +1,7 @@
 //! Sends, and calls of closures.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Access, ClassId, ClassKind, Code, Op, Operation, TypeList, Value, ValueId};
+use jmf_ir::{Access, ClassId, ClassKind, Code, Op, Operation, Selector, TypeList, Value, ValueId};
 
 use crate::stub::Stub;
 use crate::{Outcome, body, signature};
@@ -13,7 +13,16 @@ impl Stub<'_> {
     }
 
     pub fn send(&mut self) -> Outcome<()> {
-        let Some(hook) = self.hook("send", 3) else { return self.invoke(None) };
+        let Some(hook) = self.hook("send", 3) else {
+            if !self.selector.has_computed_name() {
+                return self.invoke(None);
+            }
+            // One list of the class's operations serves both.
+            let operands: Vec<_> = self.computed_name.iter().chain(&self.args).copied().collect();
+            let result = self.call_accessor(Selector { access: Access::Invoke, ..self.selector }, &operands);
+            self.give(result);
+            return Ok(());
+        };
         let args = [self.class_constant(self.class), self.exact_target(), self.name(), self.argument_list()];
         let result = self.call_operation(&hook, self.selector.type_args, &args);
         self.give(result);

@@ -5,8 +5,8 @@
 
 use indexmap::{IndexMap, IndexSet};
 use jmf_eval::Place;
-use jmf_ir::{ClassId, LocId, ObjectId};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use jmf_ir::{ClassId, GlobalId, LocId, ObjectId};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// It only grows, so the rounds come to an end.
 #[derive(Default)]
@@ -19,6 +19,8 @@ pub(crate) struct Knowledge {
     pub written: IndexMap<Place, LocId, FxBuildHasher>,
     /// The compile-time objects that the program can reach.
     pub image: FxHashSet<ObjectId>,
+    /// For each global that is given an object, its class; `None` if there may be several.
+    pub global_classes: FxHashMap<GlobalId, Option<ClassId>>,
     pub makes_classes: bool,
     /// Whether code looks at the list of some class's operations.
     pub reads_operations: bool,
@@ -41,6 +43,7 @@ pub(crate) enum Assumption {
     /// Just this many classes have this type.
     Receivers(ClassId, usize),
     Unchanged(ObjectId, Place),
+    GlobalClass(GlobalId, Option<ClassId>),
     MakesNoClasses,
     ReadsNoOperations,
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use jmf_ir::{Builder, ClassId, Executable, FuncId, Function, Op, Program, Stage, Value};
+use jmf_ir::{Builder, ClassId, Executable, FuncId, Function, GlobalId, Op, Program, Stage, Value};
 use jmf_mop::World;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -43,6 +43,10 @@ pub(crate) struct Record {
     /// The classes of the objects that it had in hand. One that was optimised away may have been the receiver of an
     /// access in inlined code, so it counts as having instances all the same.
     pub classes: indexmap::IndexSet<ClassId, rustc_hash::FxBuildHasher>,
+    /// The objects that it stores in globals, each by its class if that is known.
+    pub global_classes: Vec<(GlobalId, Option<ClassId>)>,
+    /// The class of its result, where that is always one and the result is never null.
+    pub result_class: Option<ClassId>,
     pub notes: Vec<Note>,
     /// For an accessor, how far it was resolved.
     pub verdict: Verdict,
@@ -101,6 +105,7 @@ impl<'w> Optimizer<'w> {
             Assumption::Receivers(ty, count) => self.classes_of(ty).len() == count,
             Assumption::Unchanged(object, place) => !self.knowledge.may_change(object, place),
             Assumption::ReadsNoOperations => !self.knowledge.reads_operations,
+            Assumption::GlobalClass(global, class) => self.knowledge.global_classes.get(&global) == Some(&class),
             Assumption::MakesNoClasses => !self.knowledge.makes_classes,
         }
     }

@@ -66,6 +66,10 @@ fn learn(optimizer: &mut Optimizer, executable: &Executable) {
         program[field].spec.name.as_str() == "operations" && program.is_metaclass(program[field].owner)
     };
     knowledge.reads_operations |= executable.live_fields.iter().chain(read_ahead).any(lists_operations);
+    for &(global, class) in records.iter().flat_map(|compiled| &compiled.record.global_classes) {
+        let known = knowledge.global_classes.entry(global).or_insert(class);
+        *known = class.filter(|_| *known == class);
+    }
     knowledge.image.extend(&executable.objects);
     for inst in executable.functions.values().flat_map(|function| function.insts()) {
         if let Some(place) = crate::passes::written_place(inst.op) {

@@ -136,18 +136,25 @@ impl Specialiser<'_, '_> {
     /// For a receiver that may be of several classes.
     fn choose(&mut self, selector: SelectorId, operands: &[ValueId], is_site: bool) -> ValueId {
         let (ty, result) = (self.code.ty(operands[0]), self.program()[selector].result);
+        if matches!(ty, ClassId::OBJ | ClassId::DYN) && !is_site {
+            // The built-in classes alone are too many to test for.
+            return self.emit(Op::Dispatch(selector), operands, result);
+        }
         if !self.optimizer.knowledge.has_classes {
             self.assume(Assumption::ClassesUnknown);
             return self.emit(Op::Dispatch(selector), operands, result);
         }
         let (count, groups) = (self.optimizer.classes_of(ty).len(), self.optimizer.groups(ty, selector));
-        self.assume(Assumption::Receivers(ty, count));
         if groups.len() > 1 && is_site {
             self.degrade(Verdict::SeveralClasses(ty, count));
         }
         let tests = count - groups.last().map_or(0, |group| group.classes.len());
         let is_rare = self.context.is_doomed || self.context.is_rare && !self.context.is_in_loop;
-        if groups.is_empty() || tests > if is_rare { 0 } else { MOST_TESTS } {
+        let is_too_many = tests > if is_rare { 0 } else { MOST_TESTS };
+        if is_site || !is_too_many {
+            self.assume(Assumption::Receivers(ty, count));
+        }
+        if groups.is_empty() || is_too_many {
             groups.iter().filter(|_| is_site).for_each(|group| self.judge_table_entry(group.accessor));
             return self.emit(Op::Dispatch(selector), operands, result);
         }

@@ -240,6 +240,13 @@ impl Specialiser<'_, '_> {
     pub fn leave_call(&mut self, callee: FuncId, args: &[ValueId]) -> ValueId {
         let result = jmf_mop::signature(self.optimizer.world, callee).result;
         self.optimizer.prepare(result);
-        self.emit(Op::Call(callee), args, result)
+        let exact = self.optimizer.known(callee).and_then(|compiled| compiled.record.result_class);
+        self.record.uses.extend(exact.map(|_| callee));
+        self.emit_known(
+            Op::Call(callee),
+            args,
+            result,
+            Fact { shape: Shape::Unknown, exact, is_not_null: exact.is_some() },
+        )
     }
 }

@@ -274,7 +274,7 @@ impl Specialiser<'_, '_> {
         finished.collect()
     }
 
-    fn agreed<T: PartialEq>(&self, values: &[ValueId], know: impl Fn(&Self, ValueId) -> Option<T>) -> Option<T> {
+    pub fn agreed<T: PartialEq>(&self, values: &[ValueId], know: impl Fn(&Self, ValueId) -> Option<T>) -> Option<T> {
         know(self, *values.first()?)
             .filter(|first| values.iter().all(|&value| know(self, value).as_ref() == Some(first)))
     }

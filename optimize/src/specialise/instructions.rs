@@ -1,7 +1,9 @@
 //! What each instruction becomes, given what is known of its operands.
 
 use jmf_eval::{Place, is_constant};
-use jmf_ir::{Applied, Args, ClassId, ClassKind, FieldId, Function, Inst, ObjectId, Op, Term, Value, ValueId};
+use jmf_ir::{
+    Applied, Args, ClassId, ClassKind, FieldId, Function, GlobalId, Inst, ObjectId, Op, Term, Value, ValueId,
+};
 
 use super::Specialiser;
 use super::control::Stage;
@@ -27,6 +29,10 @@ impl Specialiser<'_, '_> {
             Op::Call(callee) if stage == Stage::Optimised => self.call_again(callee, args),
             Op::Call(callee) => self.call(callee, args),
             Op::Is(class) if stage == Stage::Optimised => self.has_class(args[0], class),
+            Op::StoreGlobal(global) if stage == Stage::Checked && self.constant_of(args[0]) != Some(Value::Null) => {
+                self.record.global_classes.push((global, self.exact_class(args[0])));
+                self.emit(inst.op, args, ty)
+            }
             op => self.instruction(op, args, ty),
         };
         if is_site {
@@ -56,6 +62,7 @@ impl Specialiser<'_, '_> {
             Op::BufferLength if let Some(Value::Object(buffer)) = self.constant_of(args[0]) => {
                 self.constant(Value::Int(self.program().heap[buffer].slots.len() as i64), ty)
             }
+            Op::LoadGlobal(global) => self.load_global(global, ty),
             Op::CheckNull(message) => self.check_not_null(args[0], message),
             _ => self.emit(op, args, ty),
         }
@@ -69,6 +76,19 @@ impl Specialiser<'_, '_> {
             self.code.terminate(Term::Unreachable);
         }
         self.null()
+    }
+
+    fn load_global(&mut self, global: GlobalId, ty: ClassId) -> ValueId {
+        let is_open_question = self.program()[global].initial == Value::Null && !self.optimizer.looks_final(ty);
+        let known = self.optimizer.knowledge.global_classes.get(&global).copied().filter(|_| is_open_question);
+        match known {
+            Some(class @ Some(_)) => self.assume(Assumption::GlobalClass(global, class)),
+            None if is_open_question && !self.optimizer.knowledge.has_classes => {
+                self.assume(Assumption::ClassesUnknown)
+            }
+            _ => {}
+        }
+        self.emit_known(Op::LoadGlobal(global), &[], ty, Fact { exact: known.flatten(), ..Fact::default() })
     }
 
     fn make(&mut self, op: Op, class: ClassId, args: &[ValueId], ty: ClassId) -> ValueId {

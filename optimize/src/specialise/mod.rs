@@ -115,7 +115,11 @@ impl<'a, 'w> Specialiser<'a, 'w> {
         if source.has_receiver {
             self.fact_mut(params[0]).is_not_null = true;
         }
-        for exit in self.copy(source, &params, stage) {
+        let exits = self.copy(source, &params, stage);
+        let results: Vec<_> = exits.iter().map(|exit| exit.args[0]).collect();
+        let class = self.agreed(&results, |this, result| this.exact_class(result).filter(|_| this.is_not_null(result)));
+        self.record.result_class = class.filter(|_| self.program().is_reference(source.result));
+        for exit in exits {
             self.code.resume(exit.block);
             self.code.terminate(Term::Return(exit.args[0]));
         }
