@@ -72,10 +72,8 @@ impl FileLoader {
 
 impl Loader for FileLoader {
     fn resolve(&self, from: &SourcePath, import: &str) -> Result<SourcePath, String> {
-        let file =
-            if has_source_extension(import.as_ref()) { import.to_owned() } else { format!("{import}.{EXTENSION}") };
-        let as_written = without_dots(&Path::new(&from.name).with_file_name(&file));
-        let found = from.identity.with_file_name(&file).canonicalize();
+        let as_written = imported_path(from, import);
+        let found = from.identity.with_file_name(with_extension(import)).canonicalize();
         let found = found.map_err(|error| format!("cannot read {}: {}", as_written.display(), describe(&error)))?;
         if !found.is_file() {
             return Err(format!("{} is not a file", as_written.display()));
@@ -94,6 +92,15 @@ impl Loader for FileLoader {
             Err(error) => Err(format!("cannot read {}: {}", path.name, describe(&error))),
         }
     }
+}
+
+/// Where an import leads, going by the names alone.
+pub fn imported_path(from: &SourcePath, import: &str) -> PathBuf {
+    without_dots(&Path::new(&from.name).with_file_name(with_extension(import)))
+}
+
+fn with_extension(import: &str) -> String {
+    if has_source_extension(import.as_ref()) { import.to_owned() } else { format!("{import}.{EXTENSION}") }
 }
 
 fn without_dots(path: &Path) -> PathBuf {

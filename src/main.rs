@@ -6,11 +6,13 @@ mod discover;
 mod failure;
 mod host;
 mod loader;
+mod lsp;
 mod output;
 mod pipeline;
 mod replace;
 mod signals;
 mod svg;
+mod testing;
 
 use std::process::ExitCode;
 

@@ -9,7 +9,7 @@ use crate::Outcome;
 use crate::process::Invocation;
 
 pub struct Workshop {
-    jmf: PathBuf,
+    pub jmf: PathBuf,
     folder: TempDir,
     pub runs: u32,
 }

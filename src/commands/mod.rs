@@ -3,11 +3,15 @@
 mod build;
 mod check;
 mod compare;
+mod completions;
 mod diagram;
+mod errors;
+mod examples;
 mod explain;
 mod fmt;
 mod layout;
 mod run;
+mod test;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -24,6 +28,8 @@ Examples:
   jmf build sort.jmf -o bin/sort   Write an executable
   jmf check . --format short       Check every file under this folder
   jmf explain sort.jmf             See how each access was compiled
+  jmf test .                       Run the operations marked @Test
+  jmf errors unknown-slot          Have a diagnostic explained
 
 Exit status: 0 success; 1 the program has errors; 2 wrong usage, or a file or the linker is missing;
 70 a bug in the compiler. `run` exits as the program does.";
@@ -33,12 +39,16 @@ Exit status: 0 success; 1 the program has errors; 2 wrong usage, or a file or th
 #[command(name = "jmf", version, after_help = EXAMPLES)]
 pub enum Command {
     /// Report the errors in files, and in the .jmf files under folders
+    #[command(after_help = examples::CHECK)]
     Check(check::Args),
     /// Write an optimised, self-contained executable
+    #[command(after_help = examples::BUILD)]
     Build(build::Args),
     /// Build and run a program, leaving nothing behind
+    #[command(after_help = examples::RUN)]
     Run(run::Args),
     /// Show how each access in a file was compiled
+    #[command(after_help = examples::EXPLAIN)]
     Explain(explain::Args),
     /// Show the bytes of each class, and which of them each slot touches
     Layout(layout::Args),
@@ -47,7 +57,19 @@ pub enum Command {
     /// Write the class diagram, as Graphviz text or as a picture
     Diagram(diagram::Args),
     /// Format files, and the .jmf files under folders, in place
+    #[command(after_help = examples::FMT)]
     Fmt(fmt::Args),
+    /// Run the top-level operations marked @Test
+    #[command(after_help = examples::TEST)]
+    Test(test::Args),
+    /// Serve an editor, with the Language Server Protocol on standard input and output
+    Lsp(crate::lsp::Args),
+    /// List the diagnostics, or explain one with an example
+    #[command(after_help = examples::ERRORS)]
+    Errors(errors::Args),
+    /// Write a script that completes jmf's arguments in a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions(completions::Args),
 }
 
 /// Exits if the arguments are wrong, or only ask for help.
@@ -74,6 +96,10 @@ impl Command {
             Self::Compare(args) => compare::execute(args),
             Self::Diagram(args) => diagram::execute(args),
             Self::Fmt(args) => fmt::execute(args),
+            Self::Test(args) => test::execute(args),
+            Self::Lsp(args) => crate::lsp::execute(args),
+            Self::Errors(args) => errors::execute(args),
+            Self::Completions(args) => completions::execute(args),
         }
     }
 }

@@ -29,7 +29,8 @@ pub struct Args {
 pub fn execute(args: Args) -> Outcome {
     let mut compilation = Compilation::checked(&args.file, args.rules)?;
     if args.interpret {
-        return interpret(&mut compilation, &args);
+        let arguments = args.arguments.iter().map(|argument| argument.to_string_lossy().into_owned());
+        return interpret(&mut compilation, arguments.collect());
     }
     let optimized = compilation.optimized(!args.no_specialize)?;
     let object = compilation.generate(&optimized, &jmf_codegen::Options { native_cpu: false, listing: None })?;
@@ -46,10 +47,9 @@ pub fn link_without_name(object: &[u8]) -> Outcome<File> {
     File::open(&path).map_err(|error| Failure::file("read", &path, &error))
 }
 
-fn interpret(compilation: &mut Compilation, args: &Args) -> Outcome {
-    let arguments = args.arguments.iter().map(|argument| argument.to_string_lossy().into_owned());
+pub fn interpret(compilation: &mut Compilation, arguments: Vec<String>) -> Outcome {
     let entry = compilation.checker.entry();
-    let status = jmf_eval::interpret(&mut compilation.checker, entry, &mut SystemHost::new(arguments.collect()));
+    let status = jmf_eval::interpret(&mut compilation.checker, entry, &mut SystemHost::new(arguments));
     compilation.report()?;
     match status as u8 {
         0 => Ok(()),

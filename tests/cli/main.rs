@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod compare;
 mod diagram;
+mod errors;
 mod explain;
 mod files;
 mod fmt;
@@ -12,6 +13,7 @@ mod layout;
 mod process;
 mod project;
 mod run;
+mod test;
 
 use project::Project;
 
@@ -31,8 +33,15 @@ fn help_has_examples_and_the_version_is_shown() {
 }
 
 #[test]
+fn shells_get_completions() {
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(Project::new().exits(0, &format!("completions {shell}")).out.contains("deny-warnings"));
+    }
+}
+
+#[test]
 fn a_missing_file_is_one_sentence_and_status_2() {
-    for command in ["check", "build", "run", "explain", "fmt", ""] {
+    for command in ["check", "build", "run", "explain", "fmt", "test", ""] {
         let finished = Project::new().exits(2, &format!("{command} absent.jmf"));
         assert_eq!(finished.err, "error: cannot read absent.jmf: No such file or directory\n");
     }

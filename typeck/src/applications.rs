@@ -48,11 +48,14 @@ impl Checker {
                 self.program[class].order.iter().flat_map(|&ancestor| &self.program[ancestor].constructors);
             let template = |code| if let Code::Declared { template, .. } = code { Some(template) } else { None };
             let templates: Vec<_> = constructors.filter_map(|constructor| template(constructor.code)).collect();
-            let notes: Vec<_> =
-                templates.into_iter().map(|it| format!("it has {}", self.describe_template(it))).collect();
             let message =
                 format!("{} has no constructor that takes {}", self.name_of(class), count_arguments(&[given]));
-            self.report(Diagnostic::error(Id::UnknownConstructor, span, message).notes(notes));
+            let mut diagnostic = Diagnostic::error(Id::UnknownConstructor, span, message);
+            if templates.is_empty() {
+                diagnostic =
+                    self.with_class(diagnostic, class).note("it declares no constructor, so only new() makes one");
+            }
+            self.report_with_candidates(diagnostic, &templates);
         }
         None
     }

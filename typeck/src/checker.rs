@@ -11,7 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::classes::{Mirrors, Progress};
 use crate::declarations::{ClassDecl, ClassDeclId, ConstDecl, ConstId, GlobalDecl};
-use crate::hooks::Answers;
+use crate::editor::{Cursor, Mentions};
+use crate::hooks::{Answers, Overruns};
 use crate::loading::{Module, ModuleId};
 use crate::scopes::{Scope, ScopeId};
 use crate::templates::Template;
@@ -43,11 +44,14 @@ pub struct Checker {
     pub(crate) consts: IndexVec<ConstId, ConstDecl>,
     pub(crate) globals: IndexVec<GlobalId, GlobalDecl>,
     pub(crate) templates: IndexVec<TemplateId, Template>,
+    /// The statements of each of the user's files, in the order in which they run.
+    pub(crate) mains: Vec<TemplateId>,
     pub(crate) entry: Option<FuncId>,
 
     pub(crate) progress: IndexVec<ClassId, Progress>,
     pub(crate) mirrors: Mirrors,
     pub(crate) answers: Answers,
+    pub(crate) overruns: Overruns,
     /// The classes that top-level operations gave where they were used as types.
     pub(crate) computed_types: FxHashMap<(TemplateId, Vec<Value>), ClassId>,
     pub(crate) canonical_lists: FxHashMap<Vec<Value>, Value>,
@@ -57,6 +61,10 @@ pub struct Checker {
     pub(crate) nested_evaluations: usize,
     pub(crate) exhausted_evaluations: u32,
     pub(crate) has_too_deep_type: bool,
+
+    /// Kept only for an editor.
+    pub(crate) mentions: Option<Mentions>,
+    pub(crate) cursor: Option<Cursor>,
 
     diagnostics: Vec<Diagnostic>,
     reported: FxHashSet<(Span, Id)>,
@@ -90,6 +98,14 @@ impl Checker {
         let is_repeatable = diagnostic.id == Id::HookWarning && !self.diagnostics.contains(&diagnostic);
         if self.reported.insert((diagnostic.span, diagnostic.id)) || is_repeatable {
             self.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Adds to the diagnostic that has just been reported at this place, if one has.
+    pub(crate) fn add_note(&mut self, span: Span, note: String) {
+        if let Some(last) = self.diagnostics.last_mut().filter(|last| last.span == span && !last.notes.contains(&note))
+        {
+            last.notes.push(note);
         }
     }
 

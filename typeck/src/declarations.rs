@@ -144,7 +144,10 @@ impl Checker {
             ((Entity::Operations(known), _), Entity::Operations(new)) => {
                 let arity = self.templates[new[0]].arity();
                 match known.iter().find(|&&other| self.templates[other].arity() == arity) {
-                    Some(&other) => self.templates[other].span,
+                    Some(&other) => {
+                        let note = "operations of one name must differ in their number of parameters";
+                        return self.report(duplicate(name, self.templates[other].span).note(note));
+                    }
                     None => return known.extend(new),
                 }
             }
@@ -155,9 +158,7 @@ impl Checker {
     }
 
     pub(crate) fn report_duplicate(&mut self, name: Name, first: Span) {
-        let diagnostic =
-            Diagnostic::error(Id::DuplicateName, name.span, format!("'{}' is declared twice", name.symbol));
-        self.report(diagnostic.label(first, "first declared here"));
+        self.report(duplicate(name, first));
     }
 
     fn declare_class(&mut self, env: &Env, ast: ast::Class) {
@@ -229,6 +230,11 @@ impl Checker {
             }
         }
     }
+}
+
+fn duplicate(name: Name, first: Span) -> Diagnostic {
+    let message = format!("'{}' is declared twice", name.symbol);
+    Diagnostic::error(Id::DuplicateName, name.span, message).label(first, "first declared here")
 }
 
 #[derive(PartialEq, Eq, Hash)]

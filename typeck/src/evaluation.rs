@@ -14,17 +14,21 @@ const PATIENCE: u32 = 3;
 
 impl Checker {
     pub(crate) fn evaluate(&mut self, function: FuncId, args: &[Value], rules: Rules) -> Evaluation {
+        self.evaluate_within(self.options.hook_steps, function, args, rules)
+    }
+
+    pub(crate) fn evaluate_within(&mut self, steps: u64, function: FuncId, args: &[Value], rules: Rules) -> Evaluation {
         if self.nested_evaluations >= DEEPEST_NESTING {
             let failure = Failure { cause: Cause::Limit(Limit::Frames), stack: Vec::new(), trace: Vec::new() };
             return Evaluation { result: Err(failure), warnings: Vec::new() };
         }
         let is_impatient = self.exhausted_evaluations >= PATIENCE;
-        let steps = if is_impatient { self.options.hook_steps / 100 } else { self.options.hook_steps };
+        let steps = if is_impatient { steps.min(self.options.hook_steps / 100) } else { steps };
         self.nested_evaluations += 1;
         let mut evaluation = jmf_eval::evaluate(self, function, args, rules, Limits { steps, ..Limits::COMPILE_TIME });
         self.nested_evaluations -= 1;
         if let Err(failure @ Failure { cause: Cause::Limit(Limit::Steps), .. }) = &mut evaluation.result {
-            self.exhausted_evaluations += 1;
+            self.exhausted_evaluations += u32::from(steps == self.options.hook_steps);
             if is_impatient {
                 failure.cause = Cause::Unavailable(Unavailable::Broken);
             }
@@ -60,7 +64,7 @@ impl Checker {
     /// Reports an evaluation's warnings and failure.
     pub(crate) fn conclude(&mut self, evaluation: &Evaluation, span: Span, what: &str) -> Option<Value> {
         for warning in &evaluation.warnings {
-            self.report(Diagnostic::warning(Id::HookWarning, span, warning));
+            self.report(Diagnostic::warning(Id::HookWarning, span, warning).note(format!("from {what}")));
         }
         let failure = match &evaluation.result {
             Ok(value) => return Some(*value),
@@ -68,6 +72,11 @@ impl Checker {
         };
         let (id, message) = self.explain(failure, what)?;
         let mut diagnostic = Diagnostic::error(id, span, message);
+        diagnostic = match failure.cause {
+            Cause::Refused(_) => self.with_type_error(diagnostic, failure, what),
+            Cause::Limit(_) => self.labelled(diagnostic, self.last_user_place(failure), "it was stopped here"),
+            _ => self.labelled(diagnostic, self.last_user_place(failure), "it happens here"),
+        };
         if id != Id::HookError {
             diagnostic = diagnostic.notes(failure.short_trace());
         }

@@ -3,18 +3,35 @@
 use std::rc::Rc;
 
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
-use jmf_eval::{Cause, Evaluation, Failure, Rules};
+use jmf_eval::{Cause, Evaluation, Failure, Limit, Rules};
 use jmf_grammar::ast::Name;
 use jmf_ir::{Access, ClassId, Value};
 use jmf_mop::{Unavailable, source_name};
 use rustc_hash::FxHashMap;
 
 use crate::Checker;
-use crate::suggestions::suggestion;
+use crate::suggestions::{few_slots, suggestion};
 use crate::templates::Returns;
 
 /// Typing hooks change nothing, so each question is asked once.
 pub(crate) type Answers = FxHashMap<(ClassId, &'static str, Vec<Value>), Rc<Evaluation>>;
+
+/// The hooks that have run out of steps, by metaclass and name.
+pub(crate) type Overruns = FxHashMap<(ClassId, &'static str), Overrun>;
+
+#[derive(Default)]
+pub(crate) struct Overrun {
+    count: u32,
+    is_reported: bool,
+}
+
+impl Overrun {
+    /// A hook that loops costs its limit once. Later questions get a share that halves with each further overrun.
+    fn steps(&self, limit: u64) -> u64 {
+        const FEWEST_STEPS: u64 = 200;
+        (limit / 100).checked_shr(self.count).unwrap_or(0).max(FEWEST_STEPS).min(limit)
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Answer {
@@ -42,19 +59,28 @@ impl Checker {
         if self.progress(class).is_broken {
             return None;
         }
-        let key = (class, hook, args.to_vec());
+        let (key, code) = ((class, hook, args.to_vec()), (self.program[class].metaclass, hook));
+        let overran = |it: &Evaluation| matches!(it.result, Err(Failure { cause: Cause::Limit(Limit::Steps), .. }));
         let evaluation = self.answers.get(&key).cloned().unwrap_or_else(|| {
             let function = self.class_accessor(class, Access::Invoke, Some(hook), args.len());
             let operands = [&[Value::Class(class)], args].concat();
             let here = span.unwrap_or(self.here());
+            let limit = self.options.hook_steps;
+            let steps = self.overruns.get(&code).map_or(limit, |overrun| overrun.steps(limit));
             let evaluation =
-                Rc::new(self.blaming(here, |checker| checker.evaluate(function, &operands, Rules::Question)));
+                Rc::new(self.blaming(here, |it| it.evaluate_within(steps, function, &operands, Rules::Question)));
+            if overran(&evaluation) {
+                self.overruns.entry(code).or_default().count += 1;
+            }
             if !matches!(evaluation.result, Err(Failure { cause: Cause::Unavailable(Unavailable::Cycle(_)), .. })) {
                 self.answers.insert(key, evaluation.clone());
             }
             evaluation
         });
-        match span {
+        let is_old_news = span.is_some()
+            && overran(&evaluation)
+            && std::mem::replace(&mut self.overruns.entry(code).or_default().is_reported, true);
+        match span.filter(|_| !is_old_news) {
             Some(span) => self.conclude(&evaluation, span, &self.describe_hook(class, hook)),
             None => evaluation.result.as_ref().ok().copied(),
         }
@@ -81,7 +107,8 @@ impl Checker {
     pub(crate) fn report_wrong_answer(&mut self, class: ClassId, hook: &str, answer: Value, wanted: &str, span: Span) {
         let found = if answer == Value::Null { "null" } else { self.name_of(self.program.class_of(answer)) };
         let message = format!("{} must answer with {wanted}, not {found}", self.describe_hook(class, hook));
-        self.error(Id::EvaluationFailed, span, message);
+        let diagnostic = Diagnostic::error(Id::EvaluationFailed, span, message);
+        self.report(self.labelled(diagnostic, self.hook_span(class, hook), "the hook is declared here"));
     }
 
     pub(crate) fn type_list(&mut self, types: &[ClassId]) -> Value {
@@ -111,18 +138,18 @@ impl Checker {
 
     pub(crate) fn has_slot(&mut self, class: ClassId, slot: Symbol) -> bool {
         self.prepare_members(class);
-        self.program[class].attributes.contains_key(&slot) || self.listed_members(class).contains(&slot)
+        self.program[class].attributes.contains_key(&slot) || self.listed(class, "members").contains(&slot)
     }
 
-    fn listed_members(&mut self, class: ClassId) -> Vec<Symbol> {
-        let answer =
-            self.program.find_hook(class, "members", 0).is_some().then(|| self.consult(class, "members", &[], None));
+    /// What a hook that answers with a list of strings says, where the metaclass overrides it.
+    pub(crate) fn listed(&mut self, class: ClassId, hook: &'static str) -> Vec<Symbol> {
+        let answer = self.program.find_hook(class, hook, 0).is_some().then(|| self.consult(class, hook, &[], None));
         let names = answer.flatten().and_then(|list| self.program.heap.elements(list)).unwrap_or_default();
         names.into_iter().filter_map(|name| self.program.heap.text(name)).map(Symbol::from).collect()
     }
 
     pub(crate) fn slot_names(&mut self, class: ClassId) -> Vec<Symbol> {
-        let mut names = self.listed_members(class);
+        let mut names = self.listed(class, "members");
         names.extend(self.program[class].attributes.keys());
         names
     }
@@ -136,15 +163,18 @@ impl Checker {
             return;
         }
         let (slot, owner) = (name.symbol, self.name_of(class));
+        let diagnostic =
+            Diagnostic::error(Id::UnknownSlot, name.span, format!("{owner} has no slot '{}'", source_name(slot)));
+        if self.program[class].attributes.contains_key(&slot) {
+            return self.report(self.with_refusal(diagnostic, class, "typeCheckGet"));
+        }
         let hint = if self.operation_keys(class).any(|(operation, _)| operation == slot) {
             Some(format!("'{slot}' is an operation: call it, as in {slot}()"))
-        } else if self.program[class].attributes.contains_key(&slot) {
-            Some(format!("its metaclass {} refuses this access", self.name_of(self.program[class].metaclass)))
         } else {
-            suggestion(slot, self.slot_names(class)).or_else(|| self.hint_for_missing_member(class))
+            let slots = self.slot_names(class);
+            suggestion(slot, slots.clone()).or_else(|| self.hint_for_missing_member(class)).or_else(|| few_slots(slots))
         };
-        let message = format!("{owner} has no slot '{}'", source_name(slot));
-        self.report(Diagnostic::error(Id::UnknownSlot, name.span, message).notes(hint));
+        self.report(self.with_search(diagnostic, class, "typeCheckGet").notes(hint));
     }
 
     pub(crate) fn hint_for_missing_member(&self, class: ClassId) -> Option<String> {
@@ -175,4 +205,9 @@ impl Checker {
             Returns::Instance => ClassId::OBJ,
         })
     }
+}
+
+/// The name in a signature that `pseudoOperations` lists, such as `at(index:Int):Str`.
+pub(crate) fn name_in(signature: &str) -> Symbol {
+    signature.split(['(', '[']).next().unwrap_or(signature).trim().into()
 }

@@ -12,6 +12,7 @@ pub(crate) struct Callee {
     /// For messages.
     pub name: Symbol,
     pub span: Option<Span>,
+    pub template: Option<TemplateId>,
     pub type_params: Vec<ClassId>,
     /// The arguments of the class that declares it.
     pub known: Substitution,
@@ -27,6 +28,7 @@ impl Callee {
         Callee {
             name,
             span: None,
+            template: None,
             type_params: Vec::new(),
             known: Substitution::default(),
             params,
@@ -186,10 +188,11 @@ impl Checker {
 
     pub(crate) fn declared_callee(&mut self, template: TemplateId, class_args: &[ClassId]) -> Callee {
         let declared = self.declared(template);
-        let template = &self.templates[template];
+        let (id, template) = (template, &self.templates[template]);
         Callee {
             name: template.operation().map_or(template.name, |operation| operation.name.symbol),
             span: Some(template.span),
+            template: Some(id),
             type_params: declared.own_params.clone(),
             known: Substitution::new(&template.params, class_args),
             params: declared.params.clone(),

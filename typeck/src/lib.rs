@@ -9,10 +9,12 @@ mod checker;
 mod classes;
 mod constants;
 mod declarations;
+mod editor;
 mod evaluation;
 mod hooks;
 mod inference;
 mod instances;
+mod labels;
 mod loading;
 mod memo;
 mod relations;
@@ -20,13 +22,16 @@ mod scopes;
 mod suggestions;
 mod survey;
 mod templates;
+mod testing;
 mod type_syntax;
 mod usage;
 mod whole_program;
 mod world;
 
 pub use checker::{Checker, Options};
+pub use editor::{CURSOR_NAME, Description, NameKind, check_for_editor, complete};
 pub use loading::{Loader, SourcePath, Text};
+pub use testing::Test;
 
 /// Checks a file and everything that it imports.
 pub fn check(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {

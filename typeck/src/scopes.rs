@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::Checker;
 use crate::declarations::{ClassDeclId, ConstId};
+use crate::editor::{Referent, Surroundings};
 use crate::loading::ModuleId;
 use crate::suggestions::suggestion;
 
@@ -81,17 +82,28 @@ impl Checker {
             .filter(|(_, span)| self.modules[env.module].is_library || !is_private(*span))
     }
 
+    /// With the place of a rival declaration, if the name is ambiguous.
+    pub(crate) fn find_visible(&self, env: &Env, name: Symbol) -> Option<((Entity, Span), Option<Span>)> {
+        self.visible_scopes(env).find_map(|group| {
+            let mut found = group.into_iter().filter_map(|scope| self.find_in(scope, name, env));
+            let first = found.next()?;
+            Some((first.clone(), found.find(|&other| other != first).map(|(_, span)| *span)))
+        })
+    }
+
     pub(crate) fn lookup(&mut self, env: &Env, name: Name) -> Option<Entity> {
-        let found = self.visible_scopes(env).find_map(|group| {
-            let mut found = group.into_iter().filter_map(|scope| self.find_in(scope, name.symbol, env));
-            let first = found.next()?.clone();
-            Some((found.find(|other| **other != first).map(|(_, span)| *span), first))
-        });
-        let (rival, (entity, span)) = found?;
+        self.offer(name, || Surroundings::Bare { env: env.clone(), locals: Vec::new(), class: None });
+        let ((entity, span), rival) = self.find_visible(env, name.symbol)?;
+        self.mention(name, |_| Referent::Global(entity.clone(), span));
         let Some(rival) = rival else { return Some(entity) };
         let message = format!("two imported files declare '{}'", name.symbol);
         let diagnostic = Diagnostic::error(Id::AmbiguousName, name.span, message);
-        self.report(diagnostic.label(span, "one is here").label(rival, "and one here"));
+        self.report(
+            diagnostic
+                .label(span, "one is here")
+                .label(rival, "and one here")
+                .note("rename one of them, or put it in a package"),
+        );
         Some(Entity::Broken)
     }
 
@@ -112,7 +124,12 @@ impl Checker {
                     return Some(Entity::Broken);
                 }
             };
-            entity = self.find_in(scope, name.symbol, env).map(|(entity, _)| entity.clone()).unwrap_or_else(|| {
+            self.offer(*name, || Surroundings::Package(env.clone(), scope));
+            let found = self.find_in(scope, name.symbol, env).cloned();
+            if let Some((entity, span)) = &found {
+                self.mention(*name, |_| Referent::Global(entity.clone(), *span));
+            }
+            entity = found.map(|(entity, _)| entity).unwrap_or_else(|| {
                 let message = format!("the package {} has no '{}'", outer.symbol, name.symbol);
                 let hint = suggestion(name.symbol, self.scopes[scope].names.keys().copied());
                 self.report(Diagnostic::error(Id::UnknownName, name.span, message).notes(hint));

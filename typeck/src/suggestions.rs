@@ -19,6 +19,14 @@ pub(crate) fn suggestion(wrong: Symbol, candidates: impl IntoIterator<Item = Sym
     Some(format!("did you mean '{best}'?"))
 }
 
+/// Where no name is close, a short list of the right ones still helps.
+pub(crate) fn few_slots(slots: Vec<Symbol>) -> Option<String> {
+    const MOST_LISTED: usize = 8;
+    let names = slots.iter().map(|slot| slot.as_str()).filter(|name| !jmf_mop::is_hidden(name));
+    let names: Vec<_> = names.collect::<indexmap::IndexSet<_>>().into_iter().collect();
+    (1..=MOST_LISTED).contains(&names.len()).then(|| format!("its slots are: {}", names.join(", ")))
+}
+
 /// For names that other languages use, and names that need an import.
 pub(crate) fn for_unknown_name(wrong: Symbol) -> Option<String> {
     let ours = match wrong.as_str() {

@@ -71,6 +71,13 @@ impl Checker {
                 None => ClassId::UNKNOWN,
             },
             Some(Entity::Broken) => ClassId::UNKNOWN,
+            Some(Entity::Global(global)) => {
+                let diagnostic = Diagnostic::error(Id::NotAType, span, format!("'{}' is not a type", name.symbol));
+                let declared = Some(self.globals[global].binding.name.span);
+                let diagnostic = self.labelled(diagnostic, declared, "it is a variable");
+                self.report(diagnostic.note("to give a class another name, use const"));
+                ClassId::UNKNOWN
+            }
             Some(_) => self.not_a_type(span, &format!("'{}'", name.symbol)),
             None if name.symbol.as_str() == "Self"
                 && let Some(class) = env.self_type =>
@@ -222,9 +229,20 @@ impl Checker {
         arities.sort_unstable();
         arities.dedup();
         let message = format!("{what} takes {}, but is given {given}", count_arguments(&arities));
-        let notes: Vec<_> =
-            candidates.iter().map(|&it| format!("declared as {}", self.describe_template(it))).collect();
-        self.report(Diagnostic::error(Id::ArgumentCount, span, message).notes(notes));
+        self.report_with_candidates(Diagnostic::error(Id::ArgumentCount, span, message), candidates);
+    }
+
+    /// Points at the user's declarations, and quotes the library's.
+    pub(crate) fn report_with_candidates(&mut self, mut diagnostic: Diagnostic, candidates: &[TemplateId]) {
+        for &template in candidates {
+            let (span, arity) = (self.templates[template].span, self.templates[template].arity());
+            diagnostic = if self.is_library(span) {
+                diagnostic.note(format!("declared as {}", self.describe_template(template)))
+            } else {
+                diagnostic.label(span, format!("this takes {}", count_arguments(&[arity])))
+            };
+        }
+        self.report(diagnostic);
     }
 
     pub(crate) fn describe_template(&mut self, template: TemplateId) -> String {

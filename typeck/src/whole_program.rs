@@ -21,8 +21,9 @@ impl Checker {
     pub(crate) fn check_program(&mut self) {
         let modules: Vec<_> =
             self.run_order.iter().copied().filter(|&module| !self.modules[module].is_library).collect();
-        let mains = self.check_modules(&modules);
-        self.entry = Some(self.make_entry(&mains));
+        self.mains = self.check_modules(&modules);
+        let program = self.calls_of_statements();
+        self.entry = Some(self.make_entry(program));
         self.check_instances();
         self.finish_made_classes();
         for global in self.globals.indices() {
@@ -71,7 +72,7 @@ impl Checker {
         }
     }
 
-    fn check_statements(&mut self, module: ModuleId) -> TemplateId {
+    pub(crate) fn check_statements(&mut self, module: ModuleId) -> TemplateId {
         let span = Span { file: self.modules[module].file, start: 0, end: 0 };
         let main = self.new_template("<top level>", span, &Env::new(module, self.modules[module].scope), Source::Main);
         self.template_body(main).ok();
@@ -90,12 +91,16 @@ impl Checker {
         }
     }
 
-    fn make_entry(&mut self, mains: &[TemplateId]) -> FuncId {
-        let like = mains[mains.len() - 1];
+    pub(crate) fn calls_of_statements(&mut self) -> Builder {
         let mut program = Builder::new(&[], ClassId::NULL);
-        for &main in mains {
+        for main in self.mains.clone() {
             program.emit(Op::Call(self.function_of(main, &[])), &[], ClassId::NULL);
         }
+        program
+    }
+
+    pub(crate) fn make_entry(&mut self, program: Builder) -> FuncId {
+        let like = self.mains[self.mains.len() - 1];
         let program = self.synthesise("<program>", like, program);
         let mut entry = Builder::new(&[], ClassId::NULL);
         let closure = entry.emit(Op::Closure(program), &[], self.program.function_of(&[], ClassId::NULL));
@@ -103,7 +108,7 @@ impl Checker {
         self.synthesise("<entry>", like, entry)
     }
 
-    fn synthesise(&mut self, name: &str, like: TemplateId, mut code: Builder) -> FuncId {
+    pub(crate) fn synthesise(&mut self, name: &str, like: TemplateId, mut code: Builder) -> FuncId {
         let nothing = code.null();
         code.terminate(Term::Return(nothing));
         let (span, env) = (self.templates[like].span, self.templates[like].env.clone());

@@ -2,6 +2,7 @@
 
 mod compile;
 mod dynamic;
+mod editor;
 mod hooks;
 mod java;
 mod prototypes;
@@ -37,7 +38,7 @@ struct Measured {
 }
 
 pub fn all() -> Outcome<Vec<Suite>> {
-    Ok(vec![java::suite()?, hooks::suite(), dynamic::suite(), prototypes::suite(), compile::suite()])
+    Ok(vec![java::suite()?, hooks::suite(), dynamic::suite(), prototypes::suite(), compile::suite(), editor::suite()])
 }
 
 impl Case {

@@ -134,7 +134,9 @@ impl Body<'_> {
         pairs
             .map(|(position, (&(typed, span), &(param, ty)))| {
                 let ty = self.checker.substitute_value(ty, &call.substitution);
-                self.satisfy(typed, Demand::new(ty, Purpose::Argument { callee: callee.name, param, position }), span)
+                let purpose = Purpose::Argument { callee: callee.name, param, position };
+                let origin = self.checker.param_span(callee, position);
+                self.satisfy(typed, Demand::new(ty, purpose).declared_at(origin), span)
             })
             .collect()
     }

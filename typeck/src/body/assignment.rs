@@ -40,18 +40,19 @@ impl Body<'_> {
 
     fn assign_name(&mut self, target: ExprId, path: &[Name], update: Update) -> Typed {
         let name = path[path.len() - 1];
-        let stored = |body: &mut Self, ty| {
+        let stored = |body: &mut Self, ty, declared| {
             let value = body.new_value(update, |body| body.path(target, path));
-            body.argument(value, Want::Exactly(Demand::new(ty, Purpose::Variable(name.symbol)))).0
+            let demand = Demand::new(ty, Purpose::Variable(name.symbol)).declared_at(Some(declared));
+            body.argument(value, Want::Exactly(demand)).0
         };
         match self.meaning(path, None) {
             Meaning::Local(local) => {
-                let value = stored(self, self.locals.type_of(local));
+                let value = stored(self, self.locals.type_of(local), self.locals.name_of(local).span);
                 self.write_local(local, value);
             }
             Meaning::Global(Entity::Global(global)) => {
                 let ty = self.checker.global_type(global);
-                let value = stored(self, ty);
+                let value = stored(self, ty, self.checker.globals[global].binding.name.span);
                 self.at(name.span);
                 self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
             }
@@ -76,15 +77,15 @@ impl Body<'_> {
             _ => {
                 // Later uses then find the variable that was meant, and raise no errors of their own.
                 self.report_unknown(name, "variable");
+                self.checker.add_note(name.span, format!("to declare it here, write var {} = …", name.symbol));
                 let value = self.unknown();
                 return self.declare(name, value);
             }
         };
-        self.report(Diagnostic::error(
-            Id::NotAssignable,
-            name.span,
-            format!("'{}' is {what}, and cannot be assigned", name.symbol),
-        ));
+        let message = format!("'{}' is {what}, and cannot be assigned", name.symbol);
+        let declared = self.checker.find_visible(&self.env, name.symbol).map(|((_, span), _)| span);
+        let diagnostic = Diagnostic::error(Id::NotAssignable, name.span, message);
+        self.report(self.checker.labelled(diagnostic, declared, "declared here"));
     }
 
     fn assign_slot(&mut self, receiver: Typed, name: Name, update: Update) -> Typed {

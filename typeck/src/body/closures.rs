@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use jmf_diagnostics::{Id, Span, Symbol};
+use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::{ExprId, ExprKind, Param};
 use jmf_ir::{Access, ClassId, Op, Term};
 
@@ -134,11 +134,11 @@ impl Body<'_> {
                 return self.abandon(args);
             }
             None => {
-                self.error(
-                    Id::NotCallable,
-                    span,
-                    format!("{name} is {}, which is not a function", self.name_of(function.ty)),
-                );
+                let message = format!("{name} is {}, which is not a function", self.name_of(function.ty));
+                let class = self.class_for(function);
+                let is_indexed = self.checker.program.find_operation(class, None, "at".into(), args.len()).is_some();
+                let hint = is_indexed.then(|| "to take an element, use square brackets".to_owned());
+                self.report(Diagnostic::error(Id::NotCallable, span, message).notes(hint));
                 return self.abandon(args);
             }
         };

@@ -22,6 +22,8 @@ pub(super) struct Demand {
     pub ty: ClassId,
     pub is_self: bool,
     pub purpose: Purpose,
+    /// The declaration that asks for the type.
+    pub origin: Option<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +39,11 @@ pub(super) enum Purpose {
 
 impl Demand {
     pub fn new(ty: ClassId, purpose: Purpose) -> Demand {
-        Demand { ty, is_self: false, purpose }
+        Demand { ty, is_self: false, purpose, origin: None }
+    }
+
+    pub fn declared_at(self, origin: Option<Span>) -> Demand {
+        Demand { origin, ..self }
     }
 }
 
@@ -108,7 +114,8 @@ impl Body<'_> {
         let shown = if found == ClassId::NULL { "null" } else { self.name_of(found) };
         let message = format!("{} must be {wanted}, not {shown}", demand.purpose.subject());
         let advice = self.advise(found, demand);
-        self.report(Diagnostic::error(Id::TypeMismatch, span, message).notes(advice));
+        let diagnostic = Diagnostic::error(Id::TypeMismatch, span, message).notes(advice);
+        self.report(self.checker.labelled(diagnostic, demand.origin, format!("this declaration asks for {wanted}")));
     }
 
     fn advise(&mut self, found: ClassId, demand: Demand) -> Option<String> {
@@ -141,7 +148,7 @@ impl Body<'_> {
 
     pub(super) fn type_test(&mut self, value: ExprId, ty: ExprId) -> Typed {
         let value = self.expr(value, Want::Any);
-        let ty = self.checker.value_type(&self.env, ty);
+        let ty = self.written_type(ty);
         self.is_instance(value, ty)
     }
 
@@ -152,7 +159,7 @@ impl Body<'_> {
     }
 
     pub(super) fn cast(&mut self, value: ExprId, written: ExprId, span: Span) -> Typed {
-        let ty = self.checker.value_type(&self.env, written);
+        let ty = self.written_type(written);
         let is_literal =
             matches!(self.exprs[value].kind, ExprKind::Literal(_) | ExprKind::List(_) | ExprKind::Closure { .. });
         let value = self.expr(value, if is_literal { Want::Like(ty) } else { Want::Any });

@@ -1,8 +1,8 @@
 //! `C.new(…)`, where the metaclass declares no `new` of its own.
 
-use jmf_diagnostics::{Diagnostic, Id};
+use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::Name;
-use jmf_ir::ClassId;
+use jmf_ir::{ClassId, Code};
 
 use super::arguments::Arg;
 use super::{Body, Typed, Want};
@@ -57,8 +57,8 @@ impl Body<'_> {
                         self.name_of(class),
                         self.checker.program.type_names(&types)
                     );
-                    let note = format!("{} refuses it", self.checker.describe_hook(class, "typeCheckNew"));
-                    self.report(Diagnostic::error(Id::UnknownConstructor, name.span, message).note(note));
+                    let diagnostic = Diagnostic::error(Id::UnknownConstructor, name.span, message);
+                    self.report(self.checker.with_refusal(diagnostic, class, "typeCheckNew"));
                     return None;
                 }
                 Answer::Refused => {}
@@ -68,6 +68,16 @@ impl Body<'_> {
             Some((callee, call)) => Some((self.pass(&callee, &call, name.span), class)),
             None if args.is_empty() => Some((values, class)),
             None => self.checker.report_no_constructor(class, args.len(), name.span).map(|()| (values, class)),
+        }
+    }
+
+    fn abstract_declaration(&self, class: ClassId, missing: Option<Symbol>) -> Option<Span> {
+        let program = &self.checker.program;
+        let keys = self.checker.operation_keys(class).filter(|&(name, _)| Some(name) == missing);
+        let mut operations = keys.filter_map(|(name, arity)| program.find_operation(class, None, name, arity));
+        match operations.find(|operation| operation.is_abstract)?.code {
+            Code::Declared { template, .. } => Some(self.checker.templates[template].span),
+            Code::Closure(_) => None,
         }
     }
 
@@ -81,7 +91,11 @@ impl Body<'_> {
             return;
         }
         if let Some(reason) = jmf_mop::why_no_instances(&self.checker.program, class) {
-            self.error(Id::AbstractClass, name.span, reason);
+            let missing = self.checker.program[class].missing_operation;
+            let declared = self.abstract_declaration(class, missing);
+            let diagnostic = Diagnostic::error(Id::AbstractClass, name.span, reason);
+            let fix = missing.map(|name| format!("give '{name}' a body, or make an instance of a subclass that does"));
+            self.report(self.checker.labelled(diagnostic, declared, "declared here without a body").notes(fix));
         }
     }
 }

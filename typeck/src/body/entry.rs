@@ -114,7 +114,8 @@ impl<'a> Body<'a> {
         self.locals.scope_end = operation.span.end;
         self.receive_params(&operation.params, declared.params.iter().map(|&(_, ty)| ty));
         let demand = Demand::new(declared.result_type(), Purpose::Result(operation.name.symbol));
-        self.function_body(body, Demand { is_self: declared.result == Returns::Receiver, ..demand });
+        let origin = operation.result.map(|ty| self.span(ty));
+        self.function_body(body, Demand { is_self: declared.result == Returns::Receiver, origin, ..demand });
         Some(())
     }
 

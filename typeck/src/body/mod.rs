@@ -21,6 +21,7 @@ mod slots;
 mod supers;
 mod unknown_operations;
 mod variables;
+mod written_types;
 
 use std::rc::Rc;
 

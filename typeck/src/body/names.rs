@@ -8,6 +8,7 @@ use super::arguments::{Arg, written};
 use super::{Body, Purpose, Typed, Want};
 use crate::Checker;
 use crate::classes::is_primitive_message;
+use crate::editor::{Referent, Surroundings};
 use crate::scopes::Entity;
 use crate::templates::Returns;
 use crate::type_syntax::Shadows;
@@ -30,9 +31,16 @@ impl Body<'_> {
     pub(super) fn meaning(&mut self, path: &[Name], arity: Option<usize>) -> Meaning {
         let class = self.self_class().filter(|_| path.len() == 1);
         if let [name] = *path {
+            self.checker.offer(name, || Surroundings::Bare {
+                env: self.env.clone(),
+                locals: self.locals.with_types(),
+                class,
+            });
             if let Some(local) = self.locals.find(name.symbol)
                 && arity.is_none_or(|arity| !self.yields_to_operation(local, name, arity))
             {
+                let (declared, ty) = (self.locals.name_of(local).span, self.locals.type_of(local));
+                self.checker.mention(name, |_| Referent::Local { declared, ty });
                 return Meaning::Local(local);
             }
             if let Some(param) = self.env.type_param(name.symbol) {

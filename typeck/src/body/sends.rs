@@ -7,6 +7,7 @@ use jmf_ir::{Access, ClassId, Code, Op, Operation, Selector, Site};
 use super::arguments::{Arg, Call, written};
 use super::{Body, Typed, Want};
 use crate::classes::is_primitive_message;
+use crate::editor::{Referent, Surroundings};
 use crate::hooks::Answer;
 use crate::inference::Callee;
 use crate::templates::Returns;
@@ -58,6 +59,7 @@ impl Body<'_> {
         }
         let (receiver, args) = self.widen_list(receiver, name.symbol, args, want);
         let (class, member) = (self.class_for(receiver), self.checker.member_name(name));
+        self.checker.offer(name, || Surroundings::Member { class, known: receiver.known_class() });
         if class == ClassId::DYN {
             let args = self.untyped_arguments(&args, Want::Like(ClassId::DYN));
             return self.emit_send(receiver, name, explicit, &args, ClassId::DYN);
@@ -110,10 +112,31 @@ impl Body<'_> {
         let member = Some(self.checker.member_name(name));
         let is_new = name.symbol.as_str() == "new";
         let class = receiver.known_class().filter(|_| is_new).unwrap_or(receiver.ty);
+        if is_new && receiver.known_class().is_some() {
+            self.checker.mention(name, |_| Referent::New { class, arity: args.len() });
+        }
+        self.mention_send(receiver, None, name, args, result);
         self.at_site(name.span, Site { kind: if is_new { "new" } else { "send" }, name: member, class });
         let type_args = self.checker.program.types(type_args);
         let selector = Selector { type_args, ..self.selector(Access::Send, member, args, result) };
         self.access(selector, receiver, args)
+    }
+
+    pub(super) fn mention_send(
+        &mut self,
+        receiver: Typed,
+        after: Option<ClassId>,
+        name: Name,
+        args: &[Typed],
+        result: ClassId,
+    ) {
+        let class = self.checker.upper_class(receiver.ty);
+        self.checker.mention(name, |_| Referent::Send {
+            class,
+            after,
+            args: args.iter().map(|arg| arg.ty).collect(),
+            result,
+        });
     }
 
     /// Lists are covariant, so one can take a wider element by being a list of that.
@@ -153,6 +176,7 @@ impl Body<'_> {
         let function =
             self.checker.function_of(template, &[&self.checker.program[class_args], &call.type_args[..]].concat());
         self.at(name.span);
+        self.mention_send(list, None, name, args, result);
         self.check_not_null(list, &format!("cannot send '{}' to null", name.symbol));
         self.at_site(name.span, Site { kind: "send", name: Some(name.symbol), class: list.ty });
         let operands: Vec<_> = [list].iter().chain(args).map(|operand| operand.value).collect();
@@ -209,8 +233,8 @@ impl Body<'_> {
     fn report_refused_send(&mut self, class: ClassId, name: Name, args: &[Typed]) -> Typed {
         let types = self.checker.program.type_names(&args.iter().map(|arg| arg.ty).collect::<Vec<_>>());
         let message = format!("{} does not accept {}({types})", self.name_of(class), name.symbol);
-        let note = format!("{} refuses it", self.checker.describe_hook(class, "typeCheckSend"));
-        self.report(Diagnostic::error(Id::UnknownOperation, name.span, message).note(note))
+        let diagnostic = Diagnostic::error(Id::UnknownOperation, name.span, message);
+        self.report(self.checker.with_refusal(diagnostic, class, "typeCheckSend"))
     }
 
     fn undeclared_send(

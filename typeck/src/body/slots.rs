@@ -6,6 +6,7 @@ use jmf_ir::{Access, ClassId, Site, Value};
 
 use super::arguments::Arg;
 use super::{Body, Demand, Purpose, Typed, Want};
+use crate::editor::{Referent, Surroundings};
 use crate::hooks::Answer;
 
 impl Body<'_> {
@@ -17,9 +18,17 @@ impl Body<'_> {
         class
     }
 
+    /// Like `class_for`, and tells an editor whose slot this is.
+    fn class_for_slot(&mut self, receiver: Typed, name: Name) -> ClassId {
+        let class = self.class_for(receiver);
+        self.checker.offer(name, || Surroundings::Member { class, known: receiver.known_class() });
+        self.checker.mention(name, |_| Referent::Slot { class });
+        class
+    }
+
     pub(super) fn get(&mut self, receiver: Typed, name: Name) -> Typed {
         self.at(name.span);
-        let ty = match self.class_for(receiver) {
+        let ty = match self.class_for_slot(receiver, name) {
             ty @ (ClassId::DYN | ClassId::UNKNOWN) => ty,
             class => self.checker.slot_type(class, name),
         };
@@ -32,7 +41,7 @@ impl Body<'_> {
     /// Has the value and the type of the receiver. `site` tells this access from a get of the same name.
     pub(super) fn set(&mut self, receiver: Typed, name: Name, value: Arg, site: Span) -> Typed {
         self.at(name.span);
-        let (class, slot) = (self.class_for(receiver), self.checker.member_name(name));
+        let (class, slot) = (self.class_for_slot(receiver, name), self.checker.member_name(name));
         let value = match class {
             ClassId::DYN | ClassId::UNKNOWN => self.argument(value, Want::Like(class)).0,
             _ if self.checker.overrides(class, "typeCheckSet", 2, slot) => self.value_for_hook(class, name, value),
@@ -63,13 +72,20 @@ impl Body<'_> {
             self.refuse_slot(class, name);
             return self.abandon(&[value]);
         };
-        self.argument(value, Want::Exactly(Demand::new(ty, Purpose::Slot(name.symbol)))).0
+        let demand = Demand::new(ty, Purpose::Slot(name.symbol)).declared_at(self.attribute_span(class, name));
+        self.argument(value, Want::Exactly(demand)).0
+    }
+
+    fn attribute_span(&self, class: ClassId, name: Name) -> Option<Span> {
+        self.checker.program[class].attributes.get(&name.symbol)?.span
     }
 
     fn refuse_slot(&mut self, class: ClassId, name: Name) {
         if let Answer::Type(_) = self.checker.type_of_get(class, name.symbol, None) {
             let message = format!("the slot '{}' of {} can be read, but not set", name.symbol, self.name_of(class));
-            self.error(Id::UnknownSlot, name.span, message);
+            let diagnostic = Diagnostic::error(Id::UnknownSlot, name.span, message);
+            let text = "this hook supplies it, and no typeCheckSet does";
+            self.report(self.checker.labelled(diagnostic, self.checker.hook_span(class, "typeCheckGet"), text));
         } else {
             self.checker.report_unknown_slot(class, name);
         }
@@ -85,7 +101,8 @@ impl Body<'_> {
             return value;
         }
         let args = [self.checker.program.heap.string(name.symbol), Value::Class(value.ty)];
-        let demand = |ty| Demand::new(ty, Purpose::Slot(name.symbol));
+        let origin = self.attribute_span(class, name).or(self.checker.hook_span(class, "typeCheckSet"));
+        let demand = |ty| Demand::new(ty, Purpose::Slot(name.symbol)).declared_at(origin);
         match (self.checker.ask(class, "typeCheckSet", &args, Some(name.span)), readable) {
             (Answer::Type(ty), _) if ty == class && readable != Some(class) => value,
             (Answer::Type(ty), _) => self.satisfy(value, demand(ty), span),
@@ -97,9 +114,7 @@ impl Body<'_> {
                     name.span,
                     format!("the slot '{}' of {owner} cannot be set to {given}", name.symbol),
                 );
-                self.report(
-                    diagnostic.note(format!("{} refuses it", self.checker.describe_hook(class, "typeCheckSet"))),
-                )
+                self.report(self.checker.with_refusal(diagnostic, class, "typeCheckSet"))
             }
             (Answer::Refused, None) => {
                 self.checker.report_unknown_slot(class, name);
@@ -125,10 +140,7 @@ impl Body<'_> {
         } else {
             "only its initialiser and a constructor, through self, can set it"
         };
-        let mut diagnostic = Diagnostic::error(Id::ConstSlot, name.span, message).note(note);
-        if let Some(span) = attribute.span.filter(|&span| !self.checker.is_library(span)) {
-            diagnostic = diagnostic.label(span, "declared here");
-        }
-        self.report(diagnostic);
+        let diagnostic = Diagnostic::error(Id::ConstSlot, name.span, message).note(note);
+        self.report(self.checker.labelled(diagnostic, attribute.span, "declared here"));
     }
 }

@@ -6,6 +6,7 @@ use jmf_ir::{Access, ClassId, Selector, Site};
 
 use super::arguments::{Arg, written};
 use super::{Body, Typed, Want};
+use crate::editor::Surroundings;
 
 impl Body<'_> {
     pub(super) fn super_send(
@@ -24,6 +25,8 @@ impl Body<'_> {
         let receiver = self.self_value(span);
         self.checker.prepare_members(class);
         let Some(name) = name else { return self.super_constructor(receiver, &args, span) };
+        let parent = self.checker.program[class].supers.first().copied().unwrap_or(ClassId::OBJ);
+        self.checker.offer(name, || Surroundings::Member { class: parent, known: None });
         let member = self.checker.member_name(name);
         let Some(operation) = self.checker.program.find_operation(class, Some(class), member, args.len()).cloned()
         else {
@@ -33,7 +36,6 @@ impl Body<'_> {
                 let selector = self.selector(Access::Super(class), Some(member), &args, result);
                 return self.emit_super(selector, receiver, name, &args);
             }
-            let parent = self.checker.program[class].supers.first().copied().unwrap_or(ClassId::OBJ);
             if !self.checker.is_incomplete(class) {
                 self.report_unknown_operation(parent, name, args.len());
             }
@@ -57,6 +59,7 @@ impl Body<'_> {
     }
 
     fn emit_super(&mut self, selector: Selector, receiver: Typed, name: Name, args: &[Typed]) -> Typed {
+        self.mention_send(receiver, Some(receiver.ty), name, args, selector.result);
         self.at_site(name.span, Site { kind: "send", name: selector.name, class: receiver.ty });
         self.access(selector, receiver, args)
     }

@@ -5,6 +5,7 @@ use jmf_grammar::ast::Name;
 use jmf_ir::{ClassId, Code, Operation};
 
 use super::Body;
+use crate::hooks::name_in;
 use crate::suggestions::{our_operations, suggestion};
 
 impl Body<'_> {
@@ -34,7 +35,8 @@ impl Body<'_> {
         let qualifier = if may_have_other_arity { format!(" that takes {count}") } else { String::new() };
         let message = format!("{} has no operation '{}'{qualifier}", self.name_of(class), name.symbol);
         let hint = self.operation_hint(class, name.symbol);
-        self.checker.report(Diagnostic::error(Id::UnknownOperation, name.span, message).notes(hint));
+        let diagnostic = Diagnostic::error(Id::UnknownOperation, name.span, message).notes(hint);
+        self.checker.report(self.checker.with_search(diagnostic, class, "typeCheckSend"));
     }
 
     fn operation_hint(&mut self, class: ClassId, name: Symbol) -> Option<String> {
@@ -47,7 +49,12 @@ impl Body<'_> {
         if name.as_str() == "put" && self.checker.program.element_of(class).is_some() {
             return Some("lists never change; a VectorOf or BufferOf does".into());
         }
-        let names: Vec<_> = self.checker.operation_keys(class).map(|(name, _)| name).chain(["of".into()]).collect();
+        let signatures = self.checker.listed(class, "pseudoOperations");
+        if let Some(signature) = signatures.iter().find(|it| name_in(it.as_str()) == name) {
+            return Some(format!("its metaclass offers {signature}"));
+        }
+        let mut names: Vec<_> = signatures.iter().map(|it| name_in(it.as_str())).chain(["of".into()]).collect();
+        names.extend(self.checker.operation_keys(class).map(|(name, _)| name));
         let ours = our_operations(name).iter().find(|&&ours| names.contains(&ours.into()));
         let ours = ours.map(|ours| format!("did you mean '{ours}'?"));
         ours.or_else(|| suggestion(name, names)).or_else(|| self.checker.hint_for_missing_member(class))

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::flow::Variable;
 use super::{Body, Purpose, Typed, Want};
+use crate::editor::Referent;
 
 #[derive(Default)]
 pub(super) struct Locals {
@@ -56,6 +57,15 @@ impl Locals {
         self.all.iter().rev().map(|local| local.name.symbol).collect()
     }
 
+    /// Innermost first.
+    pub fn with_types(&self) -> Vec<(Name, ClassId)> {
+        self.all.iter().rev().map(|local| (local.name, local.ty)).collect()
+    }
+
+    pub fn name_of(&self, local: usize) -> Name {
+        self.all[local].name
+    }
+
     pub fn type_of(&self, local: usize) -> ClassId {
         self.all[local].ty
     }
@@ -86,6 +96,7 @@ impl Body<'_> {
     }
 
     pub(super) fn declare(&mut self, name: Name, initial: Typed) {
+        self.checker.mention(name, |_| Referent::Local { declared: name.span, ty: initial.ty });
         let scope = name.span.end..self.locals.scope_end;
         let (ty, value) = (initial.ty, self.converted(initial, initial.ty).value);
         let is_assigned = self.usage.is_assigned(name.symbol, scope.clone());
@@ -204,7 +215,7 @@ impl Body<'_> {
     }
 
     fn bind(&mut self, binding: &Binding) {
-        let ty = binding.ty.map(|ty| self.checker.value_type(&self.env, ty));
+        let ty = binding.ty.map(|ty| self.written_type(ty));
         let value = self.initial_value(binding.value, ty, Purpose::Variable(binding.name.symbol));
         if let Some(first) = self.locals.find(binding.name.symbol).filter(|&first| first >= self.locals.scope_start) {
             self.checker.report_duplicate(binding.name, self.locals.all[first].name.span);

@@ -54,7 +54,7 @@ impl Checker {
             self.error(Id::Cycle, span, format!("the metaclass {name} needs {} to exist first", self.name_of(class)));
         } else if !self.program.is_subtype(metaclass, ClassId::CLASS) || is_parameter || self.is_structural(metaclass) {
             let diagnostic = Diagnostic::error(Id::NotAMetaclass, span, format!("{name} is not a metaclass"));
-            self.report(diagnostic.note("a metaclass is a class that extends Class"));
+            self.report(self.with_class(diagnostic, metaclass).note("a metaclass is a class that extends Class"));
         } else {
             return metaclass;
         }

@@ -1,6 +1,6 @@
 //! Asks for a class's fields, refuses those that cannot exist, and places the others.
 
-use jmf_diagnostics::{Id, Span};
+use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_ir::{Applied, Attribute, ClassId, ClassKind, FieldSpec, Value};
 use jmf_mop::Outcome;
 use rustc_hash::FxHashSet;
@@ -59,7 +59,13 @@ impl Checker {
             match spec {
                 Ok(spec) => specs.push(spec),
                 Err(problem) => {
-                    self.error(Id::BadLayout, span, format!("{} {problem}", self.name_of(class)));
+                    let diagnostic =
+                        Diagnostic::error(Id::BadLayout, span, format!("{} {problem}", self.name_of(class)));
+                    self.report(self.labelled(
+                        diagnostic,
+                        self.hook_span(class, "layout"),
+                        "this hook chooses the fields",
+                    ));
                     self.progress(class).is_broken = true;
                 }
             }

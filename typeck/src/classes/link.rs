@@ -76,7 +76,9 @@ impl Checker {
         for (parent, span) in supers {
             let [name, parent_name] = [class, parent].map(|class| self.name_of(class));
             if parent == class || self.link_class(parent).is_err() {
-                self.error(Id::Cycle, span, format!("{name} inherits from itself"));
+                let diagnostic = Diagnostic::error(Id::Cycle, span, format!("{name} inherits from itself"));
+                let other = self.program[parent].span.filter(|_| parent != class);
+                self.report(self.labelled(diagnostic, other, format!("{parent_name} in turn needs {name}")));
             } else if usable.contains(&parent) {
                 self.error(Id::BadSuperclass, span, format!("{name} extends {parent_name} twice"));
             } else if let Some(reason) = self.why_final(class, parent) {

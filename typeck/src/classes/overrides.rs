@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::Checker;
 use crate::templates::Returns;
 
-const HOOKS: [&str; 13] = [
+const HOOKS: [&str; 14] = [
     "instantiate",
     "get",
     "set",
@@ -18,6 +18,7 @@ const HOOKS: [&str; 13] = [
     "typeCheckSend",
     "typeCheckNew",
     "members",
+    "pseudoOperations",
     "layout",
     "isValue",
     "finish",
@@ -79,11 +80,9 @@ impl Checker {
     }
 
     fn report_override(&mut self, class: ClassId, span: Option<Span>, overridden: Option<Span>, message: String) {
-        let mut diagnostic = Diagnostic::error(Id::BadOverride, span.unwrap_or(self.class_span(class)), message);
-        if let Some(overridden) = overridden {
-            diagnostic = diagnostic.label(overridden, "overridden here");
-        }
-        self.report(diagnostic);
+        let diagnostic = Diagnostic::error(Id::BadOverride, span.unwrap_or(self.class_span(class)), message);
+        let rule = "an override keeps the parameter types, and may narrow the result or an attribute's type";
+        self.report(self.labelled(diagnostic, overridden, "the inherited member is declared here").note(rule));
     }
 
     fn override_problem(&mut self, earlier: &Operation, later: &Operation) -> Option<String> {

@@ -1,0 +1,49 @@
+//! The examples at the end of each command's help.
+
+pub const CHECK: &str = "\
+Examples:
+  jmf check .                                 Check every file under this folder
+  jmf check src --format github               Annotate a pull request
+  jmf check . --format sarif > jmf.sarif      Write a log for code scanning
+  jmf check hot.jmf --deny-dynamic            Insist that every access is resolved by the compiler";
+
+pub const BUILD: &str = "\
+Examples:
+  jmf build sort.jmf                Write ./sort
+  jmf build sort.jmf -o bin/sort    Choose the place
+  jmf build sort.jmf --emit asm     Read the machine code";
+
+pub const RUN: &str = "\
+Examples:
+  jmf run sort.jmf -- -r in.txt    Pass arguments to the program
+  jmf run sort.jmf --interpret     Run without a linker";
+
+pub const EXPLAIN: &str = "\
+Examples:
+  jmf explain sort.jmf                                 Show the source with its accesses
+  jmf explain sort.jmf --format json | grep dynamic    List the slow ones";
+
+pub const TEST: &str = "\
+Each test runs in a process of its own, after the top-level statements of its file.
+
+Examples:
+  jmf test .                       Run every test under this folder
+  jmf test . --filter parse        Only those with `parse` in their file's name or their own
+  jmf test . --junit report.xml    Also write a report for CI";
+
+pub const FMT: &str = "\
+Examples:
+  jmf fmt .            Format every file under this folder
+  jmf fmt --check .    List the files that are not formatted
+  jmf fmt - < a.jmf    Format standard input";
+
+pub const ERRORS: &str = "\
+Examples:
+  jmf errors                 List the diagnostics
+  jmf errors unknown-slot    Explain one";
+
+pub const COMPLETIONS: &str = "\
+Examples:
+  jmf completions bash > ~/.local/share/bash-completion/completions/jmf
+  jmf completions zsh > ~/.zfunc/_jmf
+  jmf completions fish > ~/.config/fish/completions/jmf.fish";

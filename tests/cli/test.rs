@@ -1,0 +1,83 @@
+//! `jmf test`
+
+use crate::project::{HELLO, Project, UNKNOWN_SLOT};
+
+const MIXED: &str = "\
+count := 0;
+forever(n:Int):Int = 1 + forever(n + 1);
+@Test changesAGlobal() { count += 1; assertEqual(count, 1); println('unseen'); }
+@Test fails() {
+  println('a <clue>');
+  assertEqual(1 + 1, 3);
+}
+@Test overflows():Int = forever(0);
+@Test leaves() { exit(0); }
+@Test seesAFreshGlobal() { assertEqual(count, 0); }
+";
+
+fn verdicts(out: &str) -> Vec<&str> {
+    out.lines().filter(|line| line.starts_with("ok") || line.starts_with("FAIL")).collect()
+}
+
+fn survives_failures(flags: &str) {
+    let project = Project::new().with("a.jmf", MIXED).with("b.jmf", HELLO);
+    let out = project.exits(1, &format!("test . {flags}")).out;
+    let expected = [
+        "ok    a.jmf::changesAGlobal",
+        "FAIL  a.jmf::fails",
+        "FAIL  a.jmf::overflows",
+        "FAIL  a.jmf::leaves",
+        "ok    a.jmf::seesAFreshGlobal",
+    ];
+    assert_eq!(verdicts(&out), expected, "{out}");
+    let parts =
+        ["a.jmf:6: AssertionError: 2 does not equal 3", "│ assertEqual(1 + 1, 3);", "a <clue>", "StackOverflow"];
+    assert!(parts.iter().all(|part| out.contains(part)) && !out.contains("unseen"), "{out}");
+    assert!(out.ends_with("\n2 passed, 3 failed\n"), "{out}");
+    assert_eq!(project.listing(), ["a.jmf", "b.jmf"]);
+}
+
+#[test]
+fn native_tests_survive_one_another() {
+    survives_failures("");
+}
+
+#[test]
+fn interpreted_tests_survive_one_another() {
+    survives_failures("--interpret");
+}
+
+#[test]
+fn a_filter_picks_tests_and_must_match_one() {
+    let project = Project::new().with("a.jmf", MIXED);
+    assert_eq!(verdicts(&project.exits(0, "test a.jmf --interpret --filter Global").out).len(), 2);
+    assert!(project.exits(2, "test a.jmf --filter absent").err.contains("found no test"));
+}
+
+#[test]
+fn a_test_without_end_is_stopped() {
+    let project = Project::new().with("a.jmf", "@Test spins() { while (true) {} }");
+    assert!(project.exits(1, "test a.jmf --interpret --timeout 1").out.contains("a.jmf:1: still running after 1 s"));
+}
+
+#[test]
+fn junit_has_failures_and_files_that_do_not_compile() {
+    let project = Project::new().with("a.jmf", MIXED).with("b.jmf", UNKNOWN_SLOT);
+    project.exits(1, "test . --interpret --filter fails --junit report.xml");
+    let xml = String::from_utf8(project.read("report.xml")).unwrap();
+    let parts = [
+        "<testsuites tests=\"2\" failures=\"2\"",
+        "<testcase name=\"fails\" classname=\"a.jmf\" file=\"a.jmf\" line=\"4\"",
+        "<failure message=\"AssertionError: 2 does not equal 3\">a.jmf:6",
+        "<system-out>a &lt;clue&gt;</system-out>",
+        "error[unknown-slot]",
+    ];
+    assert!(parts.iter().all(|part| xml.contains(part)), "{xml}");
+}
+
+#[test]
+fn a_test_that_cannot_run_is_an_error() {
+    let project = Project::new().with("a.jmf", "@Test takes(n:Int) {}\nclass C { @Test inner() {} }");
+    let err = project.exits(1, "test a.jmf").err;
+    assert!(err.contains("it has parameters") && err.contains("it belongs to a class"), "{err}");
+}

@@ -1,0 +1,95 @@
+//! Completion, mostly in code that does not parse.
+
+use crate::client::Client;
+
+const POINT: &str = "class Point { x:Int; Point(x); moved(by:Int):Self { x += by; } }\n";
+
+fn signatures(client: &mut Client, marked: &str) -> Vec<String> {
+    let items = client.ask("completion", marked);
+    items.as_array().unwrap().iter().map(|item| item["detail"].as_str().unwrap().to_owned()).collect()
+}
+
+#[track_caller]
+fn offers(marked: &str, wanted: &[&str]) {
+    let found = signatures(&mut Client::new(), marked);
+    assert!(wanted.iter().all(|it| found.iter().any(|found| found == it)), "{found:#?}");
+    assert!(!found.iter().any(|it| it.starts_with('_') || it.starts_with("class _")), "{found:#?}");
+}
+
+#[test]
+fn members_are_found_in_unfinished_statements() {
+    let mut client = Client::new();
+    let statements = [
+        "p.‸",
+        "p.mo‸",
+        "p.in‸",
+        "p.‸\nprintln(1);",
+        "println(p.‸",
+        "println('😀' + p.‸)",
+        "if p.‸",
+        "if (p.‸",
+        "while (p.‸",
+        "var y = 1 + p.‸",
+        "for (i in 0..p.‸",
+        "[p].map(op(q) = q.‸",
+        "p.moved(1).‸",
+        "p.‸ := 3;",
+        "p.‸(1);",
+        "case p.‸",
+        "find q in [p] when q.‸",
+        "let q = p in q.‸",
+        "unknown(p.‸",
+    ];
+    let places = statements.iter().flat_map(|it| {
+        [format!("p := Point(1);\n{it}"), format!("f(p:Point) {{\n  {it}\n}}\n"), format!("f(p:Point) {{\n  {it}")]
+    });
+    let misses = |code: &String| !signatures(&mut client, &format!("{POINT}{code}")).starts_with(&["x:Int".into()]);
+    assert_eq!(places.filter(misses).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn the_librarys_hooks_provide_members() {
+    offers("class S metaclass Sparse { a:Str; }\nS.new().‸", &["a:Str", "clear():Self", "slots():[Slot]"]);
+    offers(
+        "class V metaclass Array(Float) { names = ['u', 'v']; }\nV.new().‸",
+        &["u:Float", "v:Float", "at(index:Int):Float", "length():Int"],
+    );
+}
+
+#[test]
+fn a_users_hooks_provide_members() {
+    let program = "class M extends Class {
+        members():[Str] = ['made'];
+        typeCheckGet(slot:Str):Classifier = Bool;
+        pseudoOperations():[Str] = ['save(path:Str)'];
+    }
+    class C metaclass M { f() { self.‸ } }";
+    offers(program, &["made:Bool", "save(path:Str)", "f()"]);
+}
+
+#[test]
+fn signatures_have_the_receivers_type_arguments() {
+    offers("VectorOf(Str).new().‸", &["removeLast():Str"]);
+    offers("[1.5].‸", &["head():Float"]);
+}
+
+#[test]
+fn classes_packages_and_super_have_members() {
+    offers(&format!("{POINT}Point.‸"), &["Point(x:Int)", "name:Str"]);
+    offers("package P { class Inner {} }\nP::‸", &["class Inner"]);
+    offers(&format!("{POINT}class Q extends Point {{ f() {{ super.‸ }} }}"), &["moved(by:Int):Self"]);
+}
+
+#[test]
+fn bare_names_are_locals_members_and_globals() {
+    offers("class C { size:Int; f(text:Str) { var n = 1.5; ‸ } }", &["n:Float", "text:Str", "size:Int", "class C"]);
+    offers("class C { size:I‸; }", &["class Int"]);
+}
+
+#[test]
+fn comments_and_strings_have_none() {
+    let mut client = Client::new();
+    for marked in ["// see 1.‸", "println('1.‸');", "/* 1.‸ */"] {
+        assert_eq!(signatures(&mut client, marked), [""; 0]);
+    }
+}

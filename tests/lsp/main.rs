@@ -1,0 +1,8 @@
+//! `jmf lsp` as an editor sees it.
+
+mod client;
+mod completion;
+mod diagnostics;
+mod highlighting;
+mod navigation;
+mod protocol;

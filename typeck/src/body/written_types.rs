@@ -1,0 +1,40 @@
+//! Types that are written inside a body, where a variable may have strayed into them.
+
+use jmf_diagnostics::{Diagnostic, Id, Span};
+use jmf_grammar::ast::{ExprId, ExprKind, Name};
+use jmf_ir::ClassId;
+
+use super::Body;
+
+impl Body<'_> {
+    pub(super) fn written_type(&mut self, ty: ExprId) -> ClassId {
+        let Some((name, declared)) = self.variable_in(ty) else { return self.checker.value_type(&self.env, ty) };
+        let message = format!("a type cannot depend on the variable '{}'", name.symbol);
+        let diagnostic = Diagnostic::error(Id::NotConstant, name.span, message)
+            .label(declared, "its value is known only when the program runs")
+            .note("use a top-level const, or a type parameter");
+        self.report(diagnostic).ty
+    }
+
+    /// Types do not see variables, so one that shares its name with a class or a constant does no harm.
+    fn variable_in(&self, ty: ExprId) -> Option<(Name, Span)> {
+        let mut pending = vec![ty];
+        while let Some(expr) = pending.pop() {
+            match &self.exprs[expr].kind {
+                ExprKind::Path(path) => {
+                    if let Some(local) = self.locals.find(path[0].symbol)
+                        && self.env.type_param(path[0].symbol).is_none()
+                        && self.checker.find_visible(&self.env, path[0].symbol).is_none()
+                    {
+                        return Some((path[0], self.locals.name_of(local).span));
+                    }
+                }
+                ExprKind::Call { args: parts, .. } | ExprKind::List(parts) => pending.extend(parts),
+                ExprKind::Binary { left, right, .. } => pending.extend([right, left]),
+                ExprKind::Parenthesised(inner) | ExprKind::Unary { operand: inner, .. } => pending.push(*inner),
+                _ => {}
+            }
+        }
+        None
+    }
+}
