@@ -16,7 +16,7 @@ use crate::image::Image;
 use crate::lower::{self, Unit};
 use crate::metadata::{Metadata, Site};
 use crate::symbols::Symbols;
-use crate::{Error, Listing, Object, Options, target};
+use crate::{Error, Listing, Object, Options, overflow, target};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
 
@@ -89,7 +89,7 @@ fn compile_function(
     let listing = listing.unwrap_or_default();
     Ok(Compiled {
         id,
-        code: code.code_buffer().into(),
+        code: overflow::with_direct_jumps(&unit.executable.functions[&id], code),
         relocations: relocations.collect(),
         sites: sites(code),
         listing,

@@ -10,6 +10,7 @@ mod leaves;
 mod link;
 mod lower;
 mod metadata;
+mod overflow;
 mod roots;
 mod symbols;
 mod target;

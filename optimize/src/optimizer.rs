@@ -193,7 +193,14 @@ impl<'w> Optimizer<'w> {
     pub fn polish(&self, executable: &mut Executable) {
         use rayon::prelude::*;
         let (program, summaries) = (self.program(), &self.summaries);
-        let functions: Vec<_> = executable.functions.values_mut().collect();
-        functions.into_par_iter().for_each(|function| passes::polish(program, summaries, Arc::make_mut(function)));
+        let users = passes::sole_users(executable);
+        let functions: Vec<_> = executable.functions.iter_mut().collect();
+        functions.into_par_iter().for_each(|(&id, function)| {
+            let function = Arc::make_mut(function);
+            if specialise::runs_once(program, id) {
+                passes::localise(program, function, |global| users[&global] == Some(id));
+            }
+            passes::polish(program, summaries, function);
+        });
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, InstructionData, TrapCode};
 use index_vec::{IndexVec, index_vec};
-use jmf_ir::{BlockId, Edge, Inst, Op, Term, ValueId};
+use jmf_ir::{BlockId, ClassId, Edge, Inst, Op, Term, ValueId};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -99,6 +99,17 @@ impl<'a> Lowering<'a, '_> {
                 let target = self.target(edge);
                 self.jump(&target);
             }
+            Term::Branch { condition, then, otherwise } if self.only_chooses_integers(then, otherwise) => {
+                let (yes, no) = (self.operands(&then.args), self.operands(&otherwise.args));
+                let condition = match decider {
+                    Some(test) => self.condition_value(test),
+                    None => self.scalar(*condition),
+                };
+                let chosen =
+                    yes.into_iter().zip(no).map(|(a, b)| if a == b { a } else { self.ins().select(condition, a, b) });
+                let chosen: Registers = chosen.collect();
+                self.jump(&Target::with(self.blocks[then.block], &chosen));
+            }
             Term::Branch { condition, then, otherwise } => {
                 // Staying in a loop is likelier than leaving it. Otherwise the optimiser's order stands.
                 let rank = |edge: &Edge| (Reverse(self.roots.loop_depths[edge.block]), edge.block);
@@ -117,6 +128,16 @@ impl<'a> Lowering<'a, '_> {
             }
             Term::Unreachable => self.unreachable(),
         }
+    }
+
+    /// As `min` and `max` do. A conditional move cannot be mispredicted.
+    fn only_chooses_integers(&self, then: &Edge, otherwise: &Edge) -> bool {
+        const MOST_MOVES: usize = 2;
+        let choices = || then.args.iter().zip(&otherwise.args).filter(|(a, b)| a != b);
+        then.block == otherwise.block
+            && !self.roots.loops.contains_key(&then.block)
+            && choices().count() <= MOST_MOVES
+            && choices().all(|(&value, _)| matches!(self.ty(value), ClassId::INT | ClassId::BOOL))
     }
 
     fn target(&mut self, edge: &Edge) -> Target {

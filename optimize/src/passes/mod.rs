@@ -5,6 +5,7 @@ mod dead_code;
 mod effects;
 mod escape;
 mod fresh_objects;
+mod globals;
 mod loops;
 mod ranges;
 mod redundancy;
@@ -15,6 +16,7 @@ use jmf_ir::{Function, Op, Program, Term, cfg};
 
 pub(crate) use cleanup::clean;
 pub(crate) use effects::{Summaries, Summary, written_place};
+pub(crate) use globals::{localise, sole_users};
 
 /// Removes objects, loads and tests. Says whether that made values known that were not, which is worth folding again.
 pub(crate) fn improve(program: &Program, summaries: &Summaries, function: &mut Function) -> bool {

@@ -5,6 +5,8 @@ use jmf_ir::cfg::{self, Dominators};
 use jmf_ir::{Args, BlockId, ClassId, Function, Inst, Op, Prim, Program, Storage, Term, Value, ValueId};
 use rustc_hash::FxHashMap;
 
+use super::ssa;
+
 /// No buffer or string is longer than the address space.
 const LONGEST: i128 = 1 << 48;
 
@@ -64,7 +66,7 @@ pub(super) fn remove_checks(program: &Program, function: &mut Function) {
 
     let predecessors = cfg::predecessors(function);
     for id in function.blocks.indices() {
-        if let [from] = predecessors[id][..] {
+        if let Some(from) = ssa::only_way_in(&predecessors, id) {
             pass.learn_from_branch(&function.blocks[from].term, id);
         }
     }

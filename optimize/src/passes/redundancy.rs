@@ -81,7 +81,7 @@ pub(super) fn remove(program: &Program, summaries: &Summaries, function: &mut Fu
         if let Some(writes) = loop_writes.get(&id) {
             forget(&mut memory, writes);
         }
-        if let [from] = predecessors[id][..] {
+        if let Some(from) = ssa::only_way_in(&predecessors, id) {
             pass.learn_from_edge(&function.blocks[from].term, &mut memory);
         }
         let block = &mut function.blocks[id];

@@ -91,6 +91,12 @@ impl Variable {
     }
 }
 
+/// The one edge into a block, if it has only one besides the back edges of its loop.
+pub(super) fn only_way_in(predecessors: &Predecessors, block: BlockId) -> Option<BlockId> {
+    let mut forward = predecessors[block].iter().copied().filter(|&from| from < block);
+    forward.next().filter(|_| forward.next().is_none())
+}
+
 /// Whether the instruction only gives a reference another type.
 pub(super) fn is_alias(program: &Program, types: &IndexVec<ValueId, ClassId>, inst: &Inst) -> bool {
     let is_reference = |value: ValueId| program.is_reference(types[value]);

@@ -21,6 +21,8 @@ pub(super) enum Shape {
     Box(ValueId),
     /// A list cell, a closure or a value, with its fields, which never change.
     Record(Args),
+    /// A buffer of this length.
+    Buffer(ValueId),
     Not(ValueId),
 }
 

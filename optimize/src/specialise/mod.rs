@@ -59,6 +59,11 @@ struct Context {
     is_rare: bool,
 }
 
+/// Whether these are a file's top-level statements, or the code that starts them: all that has no name of its own.
+pub(crate) fn runs_once(program: &Program, id: FuncId) -> bool {
+    matches!(program[id].origin, Origin::Instance { .. }) && program[id].name.as_str().starts_with('<')
+}
+
 pub(crate) fn specialise(optimizer: &mut Optimizer, id: FuncId, source: &Function, record: &mut Record) -> Function {
     Specialiser::new(optimizer, id, source, record).run(source, Stage::Checked)
 }
@@ -79,9 +84,7 @@ impl<'a, 'w> Specialiser<'a, 'w> {
         let params: Vec<_> = source.params().iter().map(|&param| source.types[param]).collect();
         let program = optimizer.program();
         let (context, is_hook) = match program[id].origin {
-            Origin::Instance { .. } => {
-                (Context { is_rare: program[id].name.as_str().starts_with('<'), ..Context::default() }, false)
-            }
+            Origin::Instance { .. } => (Context { is_rare: runs_once(program, id), ..Context::default() }, false),
             Origin::Accessor { receiver, selector } => {
                 // These list every member of a class, so they must not inline them all.
                 let is_rare = program[selector].has_computed_name() || program[selector].args.is_none();
