@@ -19,13 +19,16 @@ pub(crate) struct Optimizer<'w> {
     pub options: Options,
     pub knowledge: Knowledge,
     pub receivers: Receivers,
-    /// Calls that were made ahead of time in this round, each with what it read.
-    pub folded: FxHashMap<(FuncId, Vec<Value>), (Option<Value>, Vec<Assumption>)>,
+    /// Calls that were made ahead of time in this round.
+    pub folded: FxHashMap<(FuncId, Vec<Value>), Folded>,
     pub summaries: Summaries,
     /// `None` while the function is being optimised.
     done: FxHashMap<FuncId, Option<Arc<Compiled>>>,
     prepared: FxHashSet<FuncId>,
 }
+
+/// The result of a call that was tried ahead of time, and what that read.
+type Folded = (Option<Value>, Vec<Assumption>);
 
 /// A function as it is inlined. Loops are copied and turned only at the very end.
 pub(crate) struct Compiled {

@@ -23,7 +23,8 @@ struct Accesses {
 }
 
 fn compile(declarations: &str) -> Accesses {
-    let text = format!("{declarations}\np := Point.new();\nfor (arg in args()) {{ p.y := arg.length(); println(p.y); }}");
+    let text =
+        format!("{declarations}\np := Point.new();\nfor (arg in args()) {{ p.y := arg.length(); println(p.y); }}");
     let root = SourcePath { name: "point.jmf".into(), identity: "point.jmf".into() };
     let mut checker = jmf_typeck::check(root, Text { text, problem: None }, &NoFiles, Default::default());
     assert_eq!(checker.take_diagnostics(), []);
@@ -45,7 +46,8 @@ fn work(function: &Function) -> Vec<Op> {
     let blocks = function.blocks.iter().zip(cfg::doomed_blocks(function)).filter(|(_, is_doomed)| !is_doomed);
     let insts = blocks.flat_map(|(block, _)| &block.insts);
     let is_boxing = |inst: &jmf_ir::Inst| function.types[inst.args[0]] == ClassId::INT;
-    let costly = insts.filter(|inst| !matches!(inst.op, Op::Const(_) | Op::Assume(_)) && (inst.op != Op::Convert || is_boxing(inst)));
+    let costly = insts
+        .filter(|inst| !matches!(inst.op, Op::Const(_) | Op::Assume(_)) && (inst.op != Op::Convert || is_boxing(inst)));
     costly.map(|inst| inst.op).collect()
 }
 
@@ -68,7 +70,10 @@ fn array() {
 
 #[test]
 fn static_slots() {
-    assert_one_load_and_one_store("static", "class Shared metaclass Static { y:Int; }\nclass Point metaclass Shared { x:Int; }");
+    assert_one_load_and_one_store(
+        "static",
+        "class Shared metaclass Static { y:Int; }\nclass Point metaclass Shared { x:Int; }",
+    );
 }
 
 #[test]
@@ -79,7 +84,8 @@ fn a_users_array_without_const() {
 #[test]
 fn a_copy_of_the_librarys_array_compiles_to_the_same_code() {
     let point = "class Point metaclass Array(Int) { names = ['x', 'y']; }";
-    let copy = jmf_stdlib::MODULES.iter().find(|module| module.name == "prelude/array.jmf").expect("the library's").text;
+    let copy =
+        jmf_stdlib::MODULES.iter().find(|module| module.name == "prelude/array.jmf").expect("the library's").text;
     assert_eq!(compile(&format!("{copy}\n{point}")).listing, compile(point).listing);
 }
 

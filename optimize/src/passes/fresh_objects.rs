@@ -18,7 +18,14 @@ pub(super) fn initialise_at_once(program: &Program, function: &mut Function) -> 
         let mut delayed: IndexMap<ValueId, Inst, FxBuildHasher> = IndexMap::default();
         for mut inst in std::mem::take(&mut block.insts) {
             inst.args.iter_mut().for_each(|arg| *arg = replacements.resolve(*arg));
-            let is_absorbed = matches!(inst.op, Op::Store(_) | Op::Load(_) | Op::CheckMutable(_));
+            // Behind a class test that has not been folded yet, the field may be another class's.
+            let is_absorbed =
+                match (inst.op, inst.args.first().and_then(|target| delayed.get(target)).map(|make| make.op)) {
+                    (Op::Store(field) | Op::Load(field), Some(Op::Make(class))) => {
+                        program[class].layout.by_name.get(&program[field].spec.name) == Some(&field)
+                    }
+                    (op, _) => matches!(op, Op::CheckMutable(_)),
+                };
             let needed = &inst.args[usize::from(is_absorbed)..];
             block.insts.extend(needed.iter().filter_map(|arg| delayed.shift_remove(arg)));
             match (inst.op, inst.args.first().and_then(|target| delayed.get_mut(target))) {

@@ -57,6 +57,14 @@ impl Specialiser<'_, '_> {
             Op::Make(class) | Op::Pack(class) => self.make(op, class, args, ty),
             Op::MakeBuffer(class) => self.emit_known(op, args, ty, Fact::object(class, Shape::Buffer(args[0]))),
             Op::BufferLength if let Shape::Buffer(length) = self.fact(args[0]).shape => length,
+            Op::Store(field) | Op::StoreCell(field) | Op::LoadCell(field) if !self.may_have_field(args[0], field) => {
+                self.impossible(ty)
+            }
+            Op::LoadElement(class) | Op::StoreElement(class)
+                if self.exact_class(args[0]).is_some_and(|exact| exact != class) =>
+            {
+                self.impossible(ty)
+            }
             Op::Load(field) => self.load(field, args[0], ty),
             Op::LoadCell(field) => self.load_cell(op, Place::Field(field), self.program()[field].slot, args, ty),
             Op::LoadElement(class) => self.load_cell(op, Place::Elements(class), 0, args, ty),
