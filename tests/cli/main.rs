@@ -9,6 +9,7 @@ mod explain;
 mod files;
 mod fmt;
 mod layout;
+mod library;
 #[path = "../support/process.rs"]
 mod process;
 mod project;
