@@ -18,6 +18,10 @@ use std::process::ExitCode;
 
 use failure::Failure;
 
+/// The compiler makes many small allocations on several threads, which the system's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The checker and the evaluator recurse along chains as long as a source file allows. Only touched pages cost memory.
 const STACK_BYTES: usize = 1 << 30;
 

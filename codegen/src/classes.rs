@@ -1,6 +1,6 @@
 //! Numbers the classes that can have instances, so that most class tests compare with a range.
 
-use jmf_ir::{ClassId, Executable, Program};
+use jmf_ir::{ClassId, ClassKind, Executable, Program};
 use rustc_hash::FxHashMap;
 
 pub struct Classes {
@@ -51,6 +51,12 @@ impl Classes {
 
     /// `add_table` puts bytes in the image, for the sets that multiple inheritance scatters.
     pub fn subtype_test(&self, program: &Program, ty: ClassId, add_table: impl FnOnce(&[u8]) -> u32) -> ClassTest {
+        if !program[ty].has_subclasses
+            && matches!(program[ty].kind, ClassKind::Plain | ClassKind::Applied(..))
+            && ty != ClassId::DYN
+        {
+            return self.exact_test(ty);
+        }
         let members: Vec<u8> = self.in_order.iter().map(|&class| program.is_subtype(class, ty).into()).collect();
         let first = members.iter().position(|&member| member != 0).unwrap_or(0);
         let count = members[first..].iter().take_while(|&&member| member != 0).count();

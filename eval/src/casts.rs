@@ -4,6 +4,7 @@ use jmf_diagnostics::Symbol;
 use jmf_ir::{ClassId, Value};
 
 use crate::machine::{Machine, Step};
+use crate::{Cause, Rules};
 
 impl Machine<'_, '_> {
     /// Every value is boxed here, so all that a conversion does is end the time in which a value can be filled.
@@ -56,6 +57,10 @@ impl Machine<'_, '_> {
         self.world.link(class)?;
         if self.program().is_function_type(ty) {
             self.world.link(ty)?;
+            match self.rules {
+                Rules::Folding(_) if self.program()[class].is_untyped_closure => return Err(Cause::NotConstant.into()),
+                _ => self.world.program_mut()[class].is_untyped_closure = false,
+            }
         }
         Ok(self.program().is_subtype(class, ty))
     }

@@ -153,6 +153,9 @@ pub struct Class {
     pub is_open: bool,
     /// An operation that nothing implements, which leaves the class without instances.
     pub missing_operation: Option<Symbol>,
+    /// For the closure through which reflection offers a member: it has only ever been held as an `Obj`, so a call
+    /// of a function type cannot meet it unless the program casts to one.
+    pub is_untyped_closure: bool,
     pub has_subclasses: bool,
     /// Whether a subclass is open or a metaclass, which a running program can extend.
     pub has_late_subclasses: bool,
@@ -184,6 +187,7 @@ impl Class {
             is_value: false,
             is_open: false,
             missing_operation: None,
+            is_untyped_closure: false,
             has_subclasses: false,
             has_late_subclasses: false,
             depth: 0,

@@ -50,6 +50,7 @@ pub(crate) struct Record {
     pub global_classes: Vec<(GlobalId, Option<ClassId>)>,
     /// The class of its result, where that is always one and the result is never null.
     pub result_class: Option<ClassId>,
+    pub casts_to_functions: bool,
     pub notes: Vec<Note>,
     /// For an accessor, how far it was resolved.
     pub verdict: Verdict,
@@ -72,11 +73,12 @@ impl<'w> Optimizer<'w> {
 
     pub fn converge(&mut self, entry: FuncId) -> Executable {
         loop {
+            let knew_of_casts = self.knowledge.casts_to_functions;
             let executable = reach(self, entry);
             self.knowledge.has_classes = true;
             self.receivers.forget_classes();
             self.folded.clear();
-            if !self.forget_mistaken_code() {
+            if !self.forget_mistaken_code() && knew_of_casts == self.knowledge.casts_to_functions {
                 return executable;
             }
         }

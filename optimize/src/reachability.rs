@@ -7,6 +7,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::assumptions::Assumption;
 use crate::optimizer::Optimizer;
+use crate::receivers::{ClassSet, has_type, is_structural};
 
 enum Work {
     Function(FuncId),
@@ -24,6 +25,7 @@ struct Walk<'a, 'w> {
     /// By field, the objects to go on with once some code reads it.
     unread: FxHashMap<FieldId, Vec<(Value, ObjectId)>>,
     dispatches: IndexMap<ClassId, Vec<SelectorId>, FxBuildHasher>,
+    classes: ClassSet,
     entries: FxHashSet<(SelectorId, ClassId)>,
 }
 
@@ -36,8 +38,8 @@ pub(crate) fn reach(optimizer: &mut Optimizer, entry: FuncId) -> Executable {
     pending.extend([ClassId::INT, ClassId::FLOAT, ClassId::BOOL, ClassId::STR, ClassId::LIST].map(Work::Class));
     pending.extend([Work::Field(FieldId::HEAD), Work::Field(FieldId::TAIL), Work::Value(Value::EMPTY_LIST)]);
 
-    let (unread, dispatches, entries) = Default::default();
-    let mut walk = Walk { optimizer, executable, pending, unread, dispatches, entries };
+    let (unread, dispatches, classes, entries) = Default::default();
+    let mut walk = Walk { optimizer, executable, pending, unread, dispatches, classes, entries };
     while let Some(work) = walk.pending.pop() {
         match work {
             Work::Function(function) => walk.function(function),
@@ -55,8 +57,9 @@ pub(crate) fn reach(optimizer: &mut Optimizer, entry: FuncId) -> Executable {
 fn learn(optimizer: &mut Optimizer, executable: &Executable) {
     let records = optimizer.records(executable);
     let (program, knowledge) = (optimizer.world.program(), &mut optimizer.knowledge);
-    knowledge.classes.extend(&executable.classes);
-    knowledge.classes.extend(records.iter().flat_map(|compiled| &compiled.record.classes));
+    for &class in executable.classes.iter().chain(records.iter().flat_map(|compiled| &compiled.record.classes)) {
+        knowledge.classes.insert(program, class);
+    }
     let read_ahead =
         records.iter().flat_map(|compiled| &compiled.record.assumptions).filter_map(|assumption| match assumption {
             Assumption::Unchanged(_, Place::Field(field)) => Some(field),
@@ -70,6 +73,7 @@ fn learn(optimizer: &mut Optimizer, executable: &Executable) {
         let known = knowledge.global_classes.entry(global).or_insert(class);
         *known = class.filter(|_| *known == class);
     }
+    knowledge.casts_to_functions |= records.iter().any(|compiled| compiled.record.casts_to_functions);
     knowledge.image.extend(&executable.objects);
     for inst in executable.functions.values().flat_map(|function| function.insts()) {
         if let Some(place) = crate::passes::written_place(inst.op) {
@@ -164,8 +168,18 @@ impl Walk<'_, '_> {
         if self.optimizer.program()[class].is_value {
             self.pending.extend(self.optimizer.program()[class].layout.fields.iter().copied().map(Work::Field));
         }
-        let dispatches = self.dispatches.iter().filter(|&(&ty, _)| self.optimizer.has_type(class, ty));
-        for selector in dispatches.flat_map(|(_, selectors)| selectors).copied().collect::<Vec<_>>() {
+        let program = self.optimizer.program();
+        self.classes.insert(program, class);
+        let types: Vec<_> = if is_structural(program, class) {
+            self.dispatches
+                .keys()
+                .copied()
+                .filter(|&ty| has_type(program, class, ty) && self.optimizer.knowledge.can_reach(program, class, ty))
+                .collect()
+        } else {
+            program[class].order.iter().copied().chain([ClassId::DYN]).collect()
+        };
+        for selector in types.iter().filter_map(|ty| self.dispatches.get(ty)).flatten().copied().collect::<Vec<_>>() {
             self.add_entry(selector, class);
         }
     }
@@ -177,9 +191,10 @@ impl Walk<'_, '_> {
         }
         selectors.push(selector);
         self.executable.tables.entry(selector).or_default();
-        let classes = self.executable.classes.iter().copied();
-        for class in classes.filter(|&class| self.optimizer.has_type(class, ty)).collect::<Vec<_>>() {
-            self.add_entry(selector, class);
+        for class in self.classes.of_type(self.optimizer.program(), ty) {
+            if self.optimizer.knowledge.can_reach(self.optimizer.program(), class, ty) {
+                self.add_entry(selector, class);
+            }
         }
     }
 

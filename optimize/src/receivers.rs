@@ -4,8 +4,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use jmf_ir::{ClassId, FuncId, Function, Op, Receiver, SelectorId, Term};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use jmf_ir::{ClassId, ClassKind, FuncId, Function, Op, Program, Receiver, SelectorId, Term};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::optimizer::Optimizer;
 
@@ -15,6 +15,48 @@ pub(crate) struct Receivers {
     groups: FxHashMap<(ClassId, SelectorId), Rc<[Group]>>,
     shared: FxHashMap<FuncId, FuncId>,
     by_body: FxHashMap<Arc<Function>, FuncId>,
+}
+
+/// A set of classes, in which those of one type are quick to find.
+#[derive(Default)]
+pub(crate) struct ClassSet {
+    all: FxHashSet<ClassId>,
+    by_ancestor: FxHashMap<ClassId, Vec<ClassId>>,
+    /// Those whose types their lookup order does not list.
+    structural: Vec<ClassId>,
+}
+
+pub(crate) fn is_structural(program: &Program, class: ClassId) -> bool {
+    matches!(class, ClassId::LATE | ClassId::LIST) || matches!(program[class].kind, ClassKind::Closure(_))
+}
+
+pub(crate) fn has_type(program: &Program, class: ClassId, ty: ClassId) -> bool {
+    match class {
+        ClassId::LATE => program.admits_late_instances(ty),
+        ClassId::LIST if program.element_of(ty).is_some() => true,
+        _ => program.is_subtype(class, ty),
+    }
+}
+
+impl ClassSet {
+    pub fn insert(&mut self, program: &Program, class: ClassId) {
+        if !self.all.insert(class) {
+            return;
+        }
+        if is_structural(program, class) {
+            return self.structural.push(class);
+        }
+        program[class].order.iter().for_each(|&ancestor| self.by_ancestor.entry(ancestor).or_default().push(class));
+    }
+
+    pub fn of_type(&self, program: &Program, ty: ClassId) -> Vec<ClassId> {
+        let ty = if ty == ClassId::DYN { ClassId::OBJ } else { ty };
+        let is_plain =
+            !program.admits_late_instances(ty) && matches!(program[ty].kind, ClassKind::Plain | ClassKind::Applied(..));
+        let structural =
+            self.structural.iter().take_while(|_| !is_plain).filter(|&&class| has_type(program, class, ty));
+        self.by_ancestor.get(&ty).into_iter().flatten().chain(structural).copied().collect()
+    }
 }
 
 /// Classes that have one accessor between them.
@@ -31,25 +73,13 @@ impl Receivers {
 }
 
 impl Optimizer<'_> {
-    pub fn has_type(&self, class: ClassId, ty: ClassId) -> bool {
-        let program = self.program();
-        match class {
-            ClassId::LATE => program.admits_late_instances(ty),
-            ClassId::LIST if program.element_of(ty).is_some() => true,
-            _ => program.is_subtype(class, ty),
-        }
-    }
-
     /// The classes known to have instances of this type.
     pub fn classes_of(&mut self, ty: ClassId) -> Rc<[ClassId]> {
         if let Some(known) = self.receivers.by_type.get(&ty) {
             return known.clone();
         }
-        let classes: Rc<[_]> = if self.looks_final(ty) {
-            self.knowledge.classes.get(&ty).into_iter().copied().collect()
-        } else {
-            self.knowledge.classes.iter().copied().filter(|&class| self.has_type(class, ty)).collect()
-        };
+        let classes = self.knowledge.classes.of_type(self.program(), ty).into_iter();
+        let classes: Rc<[_]> = classes.filter(|&class| self.knowledge.can_reach(self.program(), class, ty)).collect();
         self.receivers.by_type.insert(ty, classes.clone());
         classes
     }

@@ -151,6 +151,7 @@ impl Checker {
         }
         let class = self.program.class_of_kind(kind, |program| program[ty].name.to_string());
         self.program[class].supers = vec![ty];
+        self.program[class].is_untyped_closure = self.templates[template].owner.is_some();
         self.program[class].layout = self.program.lay_out(class, &specs, None);
         self.finish_class(class).map(|()| class)
     }

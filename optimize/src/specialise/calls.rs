@@ -83,7 +83,10 @@ impl Specialiser<'_, '_> {
                 return self.call_optimised(callee, args);
             }
         }
-        if self.context.is_specialising && !self.context.is_doomed && self.optimizer.options.specialize {
+        if !self.optimizer.options.specialize && self.is_hook_call(args) {
+            return self.leave_call(callee, args);
+        }
+        if self.context.is_specialising && !self.context.is_doomed {
             if let Some(value) = self.fold_call(callee, args) {
                 return value;
             }
@@ -97,13 +100,7 @@ impl Specialiser<'_, '_> {
                 }
             }
         }
-        let is_generic_hook =
-            self.context.is_specialising && !self.optimizer.options.specialize && self.is_given_class_and_name(args);
-        if self.context.is_doomed || is_generic_hook {
-            self.leave_call(callee, args)
-        } else {
-            self.call_optimised(callee, args)
-        }
+        if self.context.is_doomed { self.leave_call(callee, args) } else { self.call_optimised(callee, args) }
     }
 
     /// Such an accessor is a few instructions that need nothing known about the receiver.
@@ -131,6 +128,13 @@ impl Specialiser<'_, '_> {
         self.context.is_specialising && self.context.is_rare && self.calls.is_empty() && self.sites.is_empty()
     }
 
+    /// Whether an accessor is handing its receiver, with that one's class, to a hook.
+    fn is_hook_call(&self, args: &[ValueId]) -> bool {
+        let [class, target, name, ..] = *args else { return false };
+        self.code.ty(name) == ClassId::STR
+            && self.exact_class(target).is_some_and(|exact| self.constant_of(class) == Some(Value::Class(exact)))
+    }
+
     fn is_given_class_and_name(&self, args: &[ValueId]) -> bool {
         let is_name = |&arg: &ValueId| self.constant_of(arg).is_some() && self.code.ty(arg) == ClassId::STR;
         args.first().is_some_and(|&class| matches!(self.constant_of(class), Some(Value::Class(_))))
@@ -156,7 +160,12 @@ impl Specialiser<'_, '_> {
 
     /// `None` if nothing is known of the arguments that the callee could profit by.
     fn specialisation_limit(&mut self, callee: FuncId, args: &[ValueId]) -> Option<usize> {
-        let params = jmf_mop::signature(self.optimizer.world, callee).params;
+        let jmf_ir::Signature { params, result } = jmf_mop::signature(self.optimizer.world, callee);
+        let is_private_update = result == ClassId::NULL && self.program()[callee].name.as_str().contains("._");
+        if is_private_update && self.constant_of(args[0]).is_none() {
+            // The inside of a collection only keeps what it is given.
+            return None;
+        }
         let worth = |(&arg, &param): (&ValueId, &ClassId)| match self.fact(arg) {
             Fact { shape: Shape::Const(Value::Class(_)) | Shape::Box(_) | Shape::Record(_), .. }
                 if self.is_reference(arg) =>
@@ -200,21 +209,28 @@ impl Specialiser<'_, '_> {
         if matches!(self.program()[callee].origin, Origin::Accessor { .. }) {
             self.degrade(compiled.record.verdict);
         }
-        if compiled.size <= self.inlining_limit(args) && compiled.function.result != ClassId::NEVER {
+        if compiled.size <= self.inlining_limit(&compiled.function, args) && compiled.function.result != ClassId::NEVER
+        {
             self.inline(&compiled.function, args, Stage::Optimised)
         } else {
             self.leave_call(callee, args)
         }
     }
 
-    fn inlining_limit(&self, args: &[ValueId]) -> usize {
-        let is_fresh = |&arg: &ValueId| {
-            self.is_closure(arg) || self.is_reference(arg) && matches!(self.fact(arg).shape, Shape::Box(_))
+    fn inlining_limit(&self, callee: &Function, args: &[ValueId]) -> usize {
+        let is_opened = |param| {
+            callee.insts().any(|inst| {
+                matches!(inst.op, Op::Is(_) | Op::IsExactly(_) | Op::Convert | Op::Dispatch(_)) && inst.args[0] == param
+            })
+        };
+        let is_fresh = |(&arg, &param)| {
+            self.is_closure(arg)
+                || self.is_reference(arg) && matches!(self.fact(arg).shape, Shape::Box(_)) && is_opened(param)
         };
         match self.context {
             _ if self.size > LARGEST_CALLER => ALWAYS,
             context if context.is_rare && !context.is_in_loop => ALWAYS,
-            _ if args.iter().any(is_fresh) => FOR_A_FRESH_ARGUMENT,
+            _ if args.iter().zip(callee.params()).any(is_fresh) => FOR_A_FRESH_ARGUMENT,
             context if context.is_in_loop => IN_A_LOOP,
             _ => USUALLY,
         }

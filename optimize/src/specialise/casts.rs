@@ -71,7 +71,7 @@ impl Specialiser<'_, '_> {
     pub fn is_exactly(&mut self, value: ValueId, class: ClassId) -> ValueId {
         match self.exact_class(value) {
             Some(exact) if exact == class => self.is_present(value),
-            None if self.optimizer.has_type(class, self.code.ty(value)) => {
+            None if crate::receivers::has_type(self.program(), class, self.code.ty(value)) => {
                 self.emit(Op::IsExactly(class), &[value], ClassId::BOOL)
             }
             _ => self.truth(false),
@@ -104,6 +104,7 @@ impl Specialiser<'_, '_> {
 
     pub fn is_instance(&mut self, value: ValueId, ty: ClassId) -> ValueId {
         self.optimizer.prepare(ty);
+        self.note_cast(value, ty);
         if self.is_known_instance(value, ty).is_some() {
             return self.has_class(value, ty);
         }
@@ -136,6 +137,14 @@ impl Specialiser<'_, '_> {
         self.merge(answers, &[ClassId::BOOL])[0]
     }
 
+    fn note_cast(&mut self, value: ValueId, ty: ClassId) {
+        let may_be_untyped = match self.exact_class(value) {
+            Some(class) => self.program()[class].is_untyped_closure,
+            None => matches!(self.code.ty(value), ClassId::OBJ | ClassId::DYN),
+        };
+        self.record.casts_to_functions |= may_be_untyped && self.program().is_function_type(ty);
+    }
+
     fn holds_null(&self, ty: ClassId) -> bool {
         self.program().is_reference(ty) && ty != ClassId::NEVER
     }
@@ -153,6 +162,7 @@ impl Specialiser<'_, '_> {
     }
 
     pub fn cast(&mut self, value: ValueId, ty: ClassId, purpose: Option<Symbol>) -> ValueId {
+        self.note_cast(value, ty);
         let is_null = self.constant_of(value) == Some(Value::Null);
         if (is_null || self.is_known_instance(value, ty) == Some(true))
             && (self.holds_null(ty) || self.is_not_null(value))

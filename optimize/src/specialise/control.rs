@@ -109,8 +109,7 @@ impl Specialiser<'_, '_> {
 
     /// Goes back to how things were, unless every round is decided by constants.
     fn unroll(&mut self, frame: &mut Frame, header: BlockId, end: BlockId) -> bool {
-        let is_worthwhile =
-            frame.context.is_specialising && self.optimizer.options.specialize && !frame.blocks[header].is_doomed;
+        let is_worthwhile = frame.context.is_specialising && !frame.blocks[header].is_doomed;
         let ([entry], true) = (&frame.blocks[header].arrivals[..], is_worthwhile) else { return false };
         let is_known = |&arg: &ValueId| matches!(self.fact(arg).shape, Shape::Const(_) | Shape::Record(_));
         let Some(&cursor) = entry.args.iter().rfind(|arg| is_known(arg)) else { return false };
