@@ -22,7 +22,7 @@ use optimizer::Optimizer;
 
 #[derive(Clone, Copy)]
 pub struct Options {
-    /// Without this, every access to a class with hooks calls the generic ones.
+    /// Without this, a hook learns the name and the arguments of an access only when the program runs.
     pub specialize: bool,
 }
 

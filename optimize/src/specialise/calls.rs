@@ -1,7 +1,7 @@
 //! Calls: made ahead of time, specialised, inlined, or left.
 
 use jmf_eval::{Folding, Limits, Place, Rules};
-use jmf_ir::{ClassId, FuncId, Function, ObjectId, Op, Origin, Value, ValueId};
+use jmf_ir::{Args, ClassId, FuncId, Function, ObjectId, Op, Origin, Value, ValueId};
 
 use super::Specialiser;
 use super::control::Stage;
@@ -83,9 +83,11 @@ impl Specialiser<'_, '_> {
                 return self.call_optimised(callee, args);
             }
         }
-        if !self.optimizer.options.specialize && self.is_hook_call(args) {
-            return self.leave_call(callee, args);
+        let mut args = Args::from_slice(args);
+        if !self.optimizer.options.specialize && self.is_hook_call(&args) {
+            args[2..].iter_mut().for_each(|arg| *arg = self.concealed(*arg));
         }
+        let args = &args[..];
         if self.context.is_specialising && !self.context.is_doomed {
             if let Some(value) = self.fold_call(callee, args) {
                 return value;
@@ -133,6 +135,17 @@ impl Specialiser<'_, '_> {
         let [class, target, name, ..] = *args else { return false };
         self.code.ty(name) == ClassId::STR
             && self.exact_class(target).is_some_and(|exact| self.constant_of(class) == Some(Value::Class(exact)))
+    }
+
+    /// The same value, of which nothing is known. A hook that is given its name and arguments so does all its work
+    /// when the program runs.
+    fn concealed(&mut self, value: ValueId) -> ValueId {
+        if !self.is_reference(value) || matches!(self.fact(value).shape, Shape::Unknown) {
+            return value;
+        }
+        let (function, ty) = (self.optimizer.world.library_function("_conceal", &[]), self.code.ty(value));
+        let hidden = self.emit(Op::Call(function), &[value], ClassId::OBJ);
+        self.convert(hidden, ty)
     }
 
     fn is_given_class_and_name(&self, args: &[ValueId]) -> bool {
