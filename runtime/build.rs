@@ -23,4 +23,8 @@ fn main() {
         .args(["--out-dir", &variable("OUT_DIR")])
         .status();
     assert!(status.is_ok_and(|status| status.success()), "the runtime did not compile");
+
+    // The standard library brings debugging sections that would double a small executable. They do no other harm,
+    // so a missing `strip` is no error.
+    Command::new("strip").args(["--strip-debug", "jmf_runtime.o"]).current_dir(variable("OUT_DIR")).status().ok();
 }

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use crate::classes::Classes;
 use crate::image::Image;
+use crate::lines::{self, Lines};
 use crate::lower::{self, Unit};
 use crate::metadata::{Metadata, Site};
 use crate::symbols::Symbols;
@@ -20,11 +21,12 @@ use crate::{Error, Listing, Object, Options, overflow, target};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
 
-struct Compiled {
+struct Compiled<'a> {
     id: FuncId,
     code: Vec<u8>,
     relocations: Vec<ModuleReloc>,
     sites: Vec<Site>,
+    lines: Lines<'a>,
     listing: String,
 }
 
@@ -44,7 +46,7 @@ pub fn compile(program: &Program, executable: &Executable, options: &Options) ->
         .map_init(scratch, |(context, builder), id| compile_function(&unit, &*isa, id, options, context, builder))
         .collect();
 
-    let (mut metadata, mut listing) = (Metadata::default(), String::new());
+    let (mut metadata, mut listing, mut lines) = (Metadata::default(), String::new(), Vec::new());
     for function in compiled {
         let function = function?;
         let symbol = unit.symbols.function(program, function.id);
@@ -53,21 +55,24 @@ pub fn compile(program: &Program, executable: &Executable, options: &Options) ->
             .map_err(Error::internal)?;
         metadata.add_function(program, symbol, function.sites);
         listing += &function.listing;
+        lines.push((symbol, function.lines));
     }
     define_main(&mut module, &unit.symbols)?;
     image_data.define(&mut module, unit.symbols.image)?;
     metadata.finish(&unit).define(&mut module, unit.symbols.metadata)?;
-    Ok(Object { bytes: module.finish().emit().map_err(Error::internal)?, listing })
+    let mut product = module.finish();
+    lines::add_table(&mut product, &lines)?;
+    Ok(Object { bytes: product.emit().map_err(Error::internal)?, listing })
 }
 
-fn compile_function(
-    unit: &Unit,
+fn compile_function<'a>(
+    unit: &Unit<'a>,
     isa: &dyn TargetIsa,
     id: FuncId,
     options: &Options,
     context: &mut Context,
     builder_context: &mut FunctionBuilderContext,
-) -> Result<Compiled, Error> {
+) -> Result<Compiled<'a>, Error> {
     let name = unit.program[id].name;
     context.clear();
     context.set_disasm(options.listing == Some(Listing::Asm));
@@ -92,6 +97,7 @@ fn compile_function(
         code: overflow::with_direct_jumps(&unit.executable.functions[&id], code),
         relocations: relocations.collect(),
         sites: sites(code),
+        lines: Lines::of(unit.program, code),
         listing,
     })
 }

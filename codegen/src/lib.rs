@@ -7,6 +7,7 @@ mod emit;
 mod error;
 mod image;
 mod leaves;
+mod lines;
 mod link;
 mod lower;
 mod metadata;

@@ -9,7 +9,7 @@ use crate::Error;
 
 /// The image is full of addresses, which a fixed position settles now instead of at each start. Every shared library
 /// that is not needed saves start-up time too.
-const LINKER_FLAGS: [&str; 4] = ["-no-pie", "-static-libgcc", "-Wl,--gc-sections,--as-needed,--strip-debug", "-lm"];
+const LINKER_FLAGS: [&str; 4] = ["-no-pie", "-static-libgcc", "-Wl,--gc-sections,--as-needed", "-lm"];
 
 /// Writes the executable to `output`. A failure leaves an earlier file there as it was.
 pub fn link(object: &[u8], output: &Path) -> Result<(), Error> {

@@ -1,10 +1,12 @@
 //! Holds one program to its expectations, in every way that it can be compiled.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::process::Command;
+use std::sync::{Arc, OnceLock};
 
 use libtest_mimic::{Failed, Trial};
 use serde_json::Value;
+use tempfile::TempDir;
 
 use super::expectations::{Expectations, Mark};
 use super::process::{Finished, finish, jmf};
@@ -30,12 +32,15 @@ type Test = Box<dyn FnOnce(&Program) -> Result<(), Failed> + Send>;
 struct Program {
     path: PathBuf,
     expected: Expectations,
+    /// The modes without flags share one executable, in this folder.
+    built: OnceLock<(TempDir, Finished)>,
 }
 
 /// The tests `name::check`, `name::native` and so on. A program that says nothing about running is only checked.
 pub fn trials(name: &str, path: &Path) -> Vec<Trial> {
     let source = jmf_diagnostics::decode(&std::fs::read(path).unwrap()).text;
-    let program = Arc::new(Program { path: path.to_owned(), expected: Expectations::of(&source) });
+    let program =
+        Arc::new(Program { path: path.to_owned(), expected: Expectations::of(&source), built: OnceLock::new() });
     let trial = |aspect: &str, test: Test| {
         let program = program.clone();
         Trial::test(format!("{name}::{aspect}"), move || test(&program))
@@ -56,6 +61,17 @@ impl Program {
     fn invoke(&self, arguments: &[&str], environment: &[(&str, &str)]) -> Finished {
         let folder = tempfile::tempdir().unwrap();
         finish(jmf(folder.path()).args(arguments).arg(&self.path).envs(environment.iter().copied()), b"")
+    }
+
+    fn run_executable(&self, environment: &[(&str, &str)]) -> Result<Finished, Failed> {
+        let (home, build) = self.built.get_or_init(|| {
+            let home = tempfile::tempdir().unwrap();
+            let build = finish(jmf(home.path()).args(["build", "-o", "program"]).arg(&self.path), b"");
+            (home, build)
+        });
+        verdict(Vec::from_iter(wrong_status(build, false)), build)?;
+        let (folder, mut program) = (tempfile::tempdir().unwrap(), Command::new(home.path().join("program")));
+        Ok(finish(program.current_dir(folder.path()).envs(environment.iter().copied()), b""))
     }
 
     fn check(&self) -> Result<(), Failed> {
@@ -82,7 +98,10 @@ impl Program {
 
     fn run(&self, mode: &Mode) -> Result<(), Failed> {
         let Expectations { output, crash, .. } = &self.expected;
-        let finished = self.invoke(&[&["run"], mode.flags].concat(), mode.environment);
+        let finished = match mode.flags {
+            [] => self.run_executable(mode.environment)?,
+            flags => self.invoke(&[&["run"], flags].concat(), mode.environment),
+        };
         let printed: Vec<_> = finished.out.lines().collect();
         let mut faults = Vec::from_iter(wrong_status(&finished, !crash.is_empty()));
         if let Some((mark, line)) = output.iter().zip(&printed).find(|(mark, line)| mark.text != **line) {

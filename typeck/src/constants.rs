@@ -1,11 +1,13 @@
 //! Top-level constants and globals, whose types may have to be inferred.
 
 use jmf_diagnostics::{Diagnostic, Id};
+use jmf_grammar::ast::{ExprId, ExprKind};
 use jmf_ir::{ClassId, GlobalId, Op, Term, Value};
 
 use crate::Checker;
 use crate::declarations::ConstId;
 use crate::memo::Memo;
+use crate::scopes::Env;
 
 impl Checker {
     /// The value and its type.
@@ -44,10 +46,21 @@ impl Checker {
         }
         let ty = self.blaming(binding.name.span, |checker| match binding.ty {
             Some(ty) => checker.value_type(&env, ty),
-            None => crate::body::infer(checker, &env, binding.value),
+            None => checker
+                .written_closure_type(&env, binding.value)
+                .unwrap_or_else(|| crate::body::infer(checker, &env, binding.value)),
         });
         self.set_global_type(global, ty);
         ty
+    }
+
+    /// The type of an `op` that states all of it, and so may use the variable that it is assigned to.
+    pub(crate) fn written_closure_type(&mut self, env: &Env, value: ExprId) -> Option<ClassId> {
+        let exprs = self.modules[env.module].exprs.clone();
+        let ExprKind::Closure { params, result: Some(result), .. } = &exprs[value].kind else { return None };
+        let params: Vec<_> = self.param_types(env, params).into_iter().collect::<Option<_>>()?;
+        let result = self.value_type(env, *result);
+        Some(self.program.function_of(&params, result))
     }
 
     pub(crate) fn set_global_type(&mut self, global: GlobalId, ty: ClassId) {

@@ -216,7 +216,9 @@ impl<'a> Body<'a> {
 
     fn initialise_global(&mut self, global: GlobalId) {
         let binding = self.checker.globals[global].binding;
-        let is_inferred_here = binding.ty.is_none() && self.checker.globals[global].ty == Memo::Unasked;
+        let is_inferred_here = binding.ty.is_none()
+            && self.checker.globals[global].ty == Memo::Unasked
+            && self.checker.written_closure_type(&self.env, binding.value).is_none();
         let ty = (!is_inferred_here).then(|| self.checker.global_type(global));
         if is_inferred_here {
             self.checker.globals[global].ty = Memo::Asking;
