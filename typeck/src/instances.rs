@@ -114,11 +114,12 @@ impl Checker {
     /// An instance of a value class stays in its box until its constructor has filled it.
     pub(crate) fn receiver_representation(&mut self, template: TemplateId, class: ClassId) -> ClassId {
         let is_filling = matches!(self.templates[template].source, Source::Constructor(_) | Source::Initialiser { .. });
-        if is_filling && self.settle_class(class).is_ok() && self.program[class].is_value {
-            ClassId::OBJ
-        } else {
-            class
+        if !is_filling {
+            return class;
         }
+        // `finish()` may look at an initialiser before `isValue()` is asked, so the answer must make no difference.
+        let is_value = self.settle_class(class).is_ok() && self.program[class].is_value;
+        if is_value || self.program.find_hook(class, "isValue", 0).is_some() { ClassId::OBJ } else { class }
     }
 
     pub(crate) fn instantiate(&mut self, template: TemplateId, type_args: TypeList) -> Outcome<Function> {

@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Symbol};
 use jmf_grammar::ast::{self, ExprId, ExprKind, Name, Statement};
-use jmf_ir::{ClassId, Function, GlobalId, Op, TemplateId, Term, TypeList};
+use jmf_ir::{ClassId, Function, GlobalId, Op, TemplateId, Term, TypeList, ValueId};
 
 use super::arguments::Arg;
 use super::flow::Frame;
@@ -47,7 +47,21 @@ pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Funct
         Source::Main => body.main(),
         Source::Closure { .. } => return None,
     }
-    body.finish()
+    let mut function = body.finish()?;
+    if let Some(receiver) = receiver.filter(|it| function.types[it.value] != it.ty) {
+        check_unboxing(&mut function, receiver.value);
+    }
+    Some(function)
+}
+
+/// An initialiser takes its receiver as an `Obj`, which is `null` in `Attribute.initial()`, and of another class if
+/// that has borrowed the attribute.
+fn check_unboxing(function: &mut Function, receiver: ValueId) {
+    for inst in function.blocks.iter_mut().flat_map(|block| &mut block.insts) {
+        if inst.op == Op::Convert && inst.args[0] == receiver && function.types[inst.result] != ClassId::DYN {
+            inst.op = Op::Cast(None);
+        }
+    }
 }
 
 /// The type of a variable that has this value.
