@@ -38,7 +38,8 @@ impl Summary {
     pub fn of(id: FuncId, function: &Function, summaries: &Summaries) -> Summary {
         let mut summary = Summary::default();
         let blocks = function.blocks.iter().zip(cfg::doomed_blocks(function));
-        for (block, _) in blocks.filter(|(block, is_doomed)| !is_doomed || block.handler.is_some()) {
+        let catches = function.blocks.iter().any(|block| block.handler.is_some());
+        for (block, _) in blocks.filter(|(_, is_doomed)| !is_doomed || catches) {
             for inst in &block.insts {
                 // What a callee writes on its way to an error is in no summary.
                 summary.writes_anything |= block.handler.is_some() && matches!(inst.op, Op::Call(_));

@@ -1,5 +1,6 @@
 //! Replaces each object that only its own function ever sees with the values of its fields.
 
+use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
 use jmf_ir::{Args, BlockId, ClassId, FieldId, Function, Inst, Op, Program, Storage, Value, ValueId, cfg};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -48,12 +49,13 @@ pub(super) fn dissolve_objects(program: &Program, function: &mut Function) -> bo
 fn analyse(program: &Program, function: &Function, constants: &FxHashMap<ValueId, Value>) -> Analysis {
     let Analysis { mut candidates, mut origins } = Analysis::default();
     let mut escaped = FxHashSet::default();
-    let mut back_edges = Vec::new();
+    let (mut back_edges, tries) = (Vec::new(), latest_tries(function));
     for (id, block) in function.blocks.iter_enumerated() {
         for inst in &block.insts {
             let target = inst.args.first().and_then(|target| origins.get(target)).copied();
             let is_harmless = target.and_then(|object| candidates.get_mut(&object)).is_some_and(|candidate| {
-                let is_writable = candidate.frozen_in.is_none() && (block.handler.is_none() || candidate.home == id);
+                // A handler would see what the object held when its `try` began.
+                let is_writable = candidate.frozen_in.is_none() && tries[id].is_none_or(|start| start < candidate.home);
                 match inst.op {
                     Op::Load(field) => program[candidate.class].layout.fields.contains(&field),
                     Op::Store(field) => is_writable && program[candidate.class].layout.fields.contains(&field),
@@ -92,6 +94,22 @@ fn analyse(program: &Program, function: &Function, constants: &FxHashMap<ValueId
     candidates.retain(|object, candidate| !escaped.contains(object) && !is_refilled(candidate));
     origins.retain(|_, object| candidates.contains_key(object));
     Analysis { candidates, origins }
+}
+
+/// For each block, the latest `try` whose handler may run after it. A block that cannot throw names no handler itself.
+fn latest_tries(function: &Function) -> IndexVec<BlockId, Option<BlockId>> {
+    let predecessors = cfg::predecessors(function);
+    let mut tries: IndexVec<BlockId, _> = index_vec![None; function.blocks.len()];
+    let throwing =
+        function.blocks.iter_enumerated().filter_map(|(id, block)| Some((predecessors[block.handler?][0], id)));
+    let mut pending: Vec<_> = throwing.collect();
+    pending.sort_unstable_by_key(|&(start, _)| std::cmp::Reverse(start));
+    while let Some((start, block)) = pending.pop() {
+        if block != start && tries[block].replace(start) != Some(start) {
+            pending.extend(predecessors[block].iter().map(|&from| (start, from)));
+        }
+    }
+    tries
 }
 
 /// The slot that a load or store of a cell with a constant index touches.
