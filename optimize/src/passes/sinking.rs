@@ -6,6 +6,9 @@ use jmf_ir::{BlockId, ClassId, Effect, Function, Inst, Op, Prim, Program, ValueI
 
 use super::loops::natural_loops;
 
+/// What is moved keeps its operands alive, so moving a long chain to its end would keep all of them at once.
+const MOST_MOVED_TO_A_BLOCK: usize = 32;
+
 pub(super) fn sink_allocations(program: &Program, function: &mut Function) {
     let types = function.types.clone();
     let is_movable = |inst: &Inst| match inst.op {
@@ -31,6 +34,7 @@ pub(super) fn sink_allocations(program: &Program, function: &mut Function) {
         }
         needed_in[value] = Some(common);
     };
+    let mut moved: IndexVec<BlockId, usize> = index_vec![0; function.blocks.len()];
     for id in function.blocks.indices().rev() {
         let term = &function.blocks[id].term;
         term.edges()
@@ -44,6 +48,10 @@ pub(super) fn sink_allocations(program: &Program, function: &mut Function) {
             while let Some(header) = innermost[target].filter(|&header| header > id) {
                 target = dominators.parent[header];
             }
+            if moved[target] >= MOST_MOVED_TO_A_BLOCK {
+                target = id;
+            }
+            moved[target] += usize::from(target != id);
             inst.args.iter().for_each(|&arg| need(&mut needed_in, arg, target));
             if target == id { kept.push(inst) } else { function.blocks[target].insts.insert(0, inst) }
         }

@@ -5,6 +5,10 @@ use jmf_ir::{Applied, ClassId, Op, Value};
 
 use super::{Body, Demand, Purpose, Typed, Want};
 
+/// Computed elements wait for the end of their list. Every later call has to keep them all, so past this many they
+/// are put away in a reversed list.
+const MOST_WAITING_ELEMENTS: usize = 64;
+
 impl Body<'_> {
     pub(super) fn literal(&mut self, literal: &Literal, want: Want) -> Typed {
         match *literal {
@@ -34,22 +38,36 @@ impl Body<'_> {
             (Want::Like(ClassId::UNKNOWN), _) => want,
             _ => Want::like(hint),
         };
-        let mut values: Vec<_> = elements.iter().map(|&element| self.expr(element, each)).collect();
-        let mut ty = values.iter().fold(ClassId::NEVER, |ty, value| self.checker.common_type(ty, value.ty));
-        if let Some(hint) = hint
-            && (values.is_empty() || !self.checker.is_subtype(ty, hint))
-            && values.iter().all(|&value| self.can_coerce(value, hint))
-        {
-            values = values
-                .iter()
-                .zip(elements)
-                .map(|(&value, &element)| self.coerce(value, hint, self.span(element)))
-                .collect();
-            ty = hint;
+        let (mut values, mut computed, mut ty, mut reversed) = (Vec::new(), 0, ClassId::NEVER, None);
+        for (position, &element) in elements.iter().enumerate() {
+            let value = self.expr(element, each);
+            computed += usize::from(value.constant.is_none());
+            values.push((value, element));
+            if computed == MOST_WAITING_ELEMENTS && position + 1 < elements.len() {
+                let earlier = reversed.unwrap_or_else(|| self.constant(Value::EMPTY_LIST, ClassId::LIST));
+                let fitted = self.fit_elements(std::mem::take(&mut values), hint, &mut ty);
+                (reversed, computed) = (Some(fitted.into_iter().fold(earlier, |tail, head| self.cons(head, tail))), 0);
+            }
         }
+        let values = self.fit_elements(values, hint, &mut ty);
         let ty = self.checker.program.list_of(ty);
         let ty = self.checker.within_depth(ty, self.span(id));
-        self.make_list(&values, ty)
+        let rest = self.make_list(&values, ty);
+        let Some(reversed) = reversed else { return rest };
+        let whole = self.call_library("_prependReversed", &[], &[reversed.value, rest.value], ClassId::LIST);
+        self.converted(whole, ty)
+    }
+
+    /// Widens `ty` to take these elements too; or, where that would not fit the hint, converts them.
+    fn fit_elements(&mut self, values: Vec<(Typed, ExprId)>, hint: Option<ClassId>, ty: &mut ClassId) -> Vec<Typed> {
+        let own = values.iter().fold(ClassId::NEVER, |ty, (value, _)| self.checker.common_type(ty, value.ty));
+        let target = hint.filter(|&hint| {
+            (values.is_empty() || !self.checker.is_subtype(own, hint))
+                && values.iter().all(|&(value, _)| self.can_coerce(value, hint))
+        });
+        *ty = self.checker.common_type(*ty, target.unwrap_or(own));
+        let fit = |(value, element)| target.map_or(value, |ty| self.coerce(value, ty, self.span(element)));
+        values.into_iter().map(fit).collect()
     }
 
     pub(super) fn make_list(&mut self, elements: &[Typed], ty: ClassId) -> Typed {

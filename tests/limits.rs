@@ -1,0 +1,174 @@
+//! The limits of the language, just under and far over, and the long chains that have none.
+
+#[allow(dead_code, reason = "shared with tests that use more of it")]
+#[path = "support/process.rs"]
+mod process;
+
+use std::process::Command;
+
+use jmf_diagnostics::MAX_SOURCE_BYTES;
+use process::{Finished, finish};
+
+/// Far more address space and processor time than linear work needs, and far less than quadratic work does.
+const CAPPED: &str = "ulimit -v 6000000; ulimit -t 60; exec \"$0\" \"$@\"";
+const RUNS: [&str; 2] = ["run", "run --interpret"];
+
+fn jmf(line: &str, source: &str) -> Finished {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.jmf"), source).unwrap();
+    let mut command = Command::new("sh");
+    command.args(["-c", CAPPED, env!("CARGO_BIN_EXE_jmf")]).args(line.split(' ')).arg("a.jmf");
+    // Each thread reserves addresses of its own.
+    finish(command.current_dir(folder.path()).env_remove("JMF_GC_STRESS").env("RAYON_NUM_THREADS", "2"), b"")
+}
+
+#[track_caller]
+fn prints_in(runs: &[&str], source: &str, expected: &str) {
+    for line in runs {
+        let Finished { status, out, err } = jmf(line, source);
+        assert_eq!((status, out.trim_end()), (Some(0), expected), "{line}: {err:.2000}");
+    }
+}
+
+#[track_caller]
+fn prints(source: &str, expected: &str) {
+    prints_in(&RUNS, source, expected);
+}
+
+#[track_caller]
+fn is_refused(source: &str, id: &str, words: &str) {
+    let Finished { status, out, err } = jmf("check --format short", source);
+    assert_eq!((status, out.lines().count()), (Some(1), 1), "{out:.2000}{err:.2000}");
+    assert!(out.contains(&format!("error[{id}]")) && out.contains(words), "{out}");
+}
+
+fn each(count: usize, write: impl Fn(usize) -> String) -> String {
+    (0..count).map(write).collect()
+}
+
+/// The body of an operation whose parameter `one` the optimiser cannot know.
+fn with_one(body: &str) -> String {
+    format!("f(one:Int):Obj {{ {body} }}\nprintln('' + (f(args().length() + 1) as Int));")
+}
+
+#[test]
+fn the_size_of_a_file() {
+    let program = "println('fits');//";
+    prints(&(program.to_owned() + &"x".repeat(MAX_SOURCE_BYTES - program.len())), "fits");
+    is_refused(&"1;".repeat(2 * MAX_SOURCE_BYTES), "file-too-large", "16 MiB");
+}
+
+#[test]
+fn nesting() {
+    for (open, close) in [("(", ")"), ("{", "}"), ("if one > 0 {", "} else { 0 }"), ("try {", "} finally { one; }")] {
+        // The body of the operation is one level.
+        let nested = |depth: usize| with_one(&format!("{}one{}", open.repeat(depth - 1), close.repeat(depth - 1)));
+        prints(&nested(256), "1");
+        is_refused(&nested(100_000), "nesting-too-deep", "256");
+    }
+}
+
+#[test]
+fn the_steps_of_an_evaluation() {
+    let counting = |rounds: u64| {
+        format!("count():Int {{ var n = 0; while (n < {rounds}) {{ n += 1; }} n }}\nconst n = count(); println(n);")
+    };
+    prints_in(&["run --interpret"], &counting(5_000_000), "5000000");
+    is_refused(&counting(1 << 60), "evaluation-limit", "50000000 steps");
+    assert_eq!(jmf("check --hook-steps 1000", &counting(5_000)).status, Some(1));
+}
+
+#[test]
+fn the_frames_of_an_evaluation() {
+    let recursing = |depth: u64| {
+        format!("down(n:Int):Int = if n = 0 then 0 else 1 + down(n - 1);\nconst n = down({depth}); println(n);")
+    };
+    prints(&recursing(1_990), "1990");
+    is_refused(&recursing(1 << 40), "evaluation-limit", "2000 frames");
+}
+
+#[test]
+fn the_memory_of_an_evaluation() {
+    let filling = |length: u64| format!("const n = BufferOf(Int).new({length}).length(); println(n);");
+    prints_in(&["run --interpret"], &filling(15_000_000), "15000000");
+    is_refused(&filling(1 << 40), "evaluation-limit", "256 MiB");
+    let doubling = "grow():Int { var s = 'x'; while (true) { s := s + s; } 0 }\nconst n = grow();";
+    is_refused(doubling, "evaluation-limit", "256 MiB");
+}
+
+#[test]
+fn nested_type_applications() {
+    let nested = |depth: usize| {
+        format!("class B(T) {{ item:T; }}\nprintln({}Int{}.new().item = null);", "B(".repeat(depth), ")".repeat(depth))
+    };
+    prints(&nested(64), "true");
+    is_refused(&nested(250), "type-too-deep", "64");
+}
+
+#[test]
+fn the_stack_of_a_running_program() {
+    let recursing =
+        |depth: u64| format!("down(n:Int):Int = if n = 0 then 0 else 1 + down(n - 1) % n;\nprintln(down({depth}));");
+    prints(&recursing(100_000), "100000");
+    for line in RUNS {
+        let finished = jmf(line, &recursing(1 << 40));
+        assert!(finished.status == Some(1) && finished.err.starts_with("error: StackOverflow"), "{finished:#?}");
+    }
+}
+
+#[test]
+fn a_list_of_100_000_constants() {
+    prints(&format!("xs := [{}]; println(xs.length() + xs[99999]);", each(100_000, |n| format!("{n},"))), "199999");
+}
+
+#[test]
+fn a_list_of_10_000_computed_elements() {
+    let elements = each(10_000, |n| format!("text({n}), 'a constant',"));
+    let text = "text(n:Int):Str = if n < 0 then text(n + 1) + text(n + 2) else '' + n;";
+    prints(
+        &format!("{text}\nxs := [{elements}]; println(xs[0] + xs[510] + xs[19998] + xs.length());"),
+        "0255999920000",
+    );
+}
+
+#[test]
+fn chains_of_10_000_operators_and_sends() {
+    prints(&with_one(&format!("{}0", "one + ".repeat(10_000))), "10000");
+    prints(&with_one(&format!("if {}true then 1 else 0", each(10_000, |n| format!("one != -{n} && ")))), "1");
+    prints(&format!("s := args().join('') + 'x'; println(({}s).length());", "s + ".repeat(9_999)), "10000");
+    prints(
+        &format!("class A {{ n:Int; up():Self {{ n += 1; }} }}\nprintln(A.new(){}.n);", ".up()".repeat(10_000)),
+        "10000",
+    );
+}
+
+#[test]
+fn chains_of_5_000_branches() {
+    prints(&with_one(&(each(5_000, |n| format!("if one = {} then {n} else ", 5_000 - n)) + "-1")), "4999");
+    prints(&with_one(&format!("case one {{ {} }}", each(5_000, |n| format!("{} -> {n};", 5_000 - n)))), "4999");
+    prints(&with_one(&(each(5_000, |n| format!("if one > {n} {{ one += 1; }}\n")) + "one")), "5001");
+}
+
+#[test]
+fn a_class_of_2_000_attributes() {
+    let class = format!("class Wide {{ {} }}", each(2_000, |n| format!("a{n}:Int = {n};")));
+    prints(&format!("{class}\nw := Wide.new(); w.a7 := 1; println(w.a7 + w.a1999 + w.slots().length());"), "4000");
+}
+
+#[test]
+fn an_inheritance_chain_of_500() {
+    let classes =
+        each(499, |n| format!("class C{} extends C{n} {{ a{n}:Int; depth():Int = super.depth() + 1; }}\n", n + 1));
+    prints(&format!("class C0 {{ depth():Int = 1; }}\n{classes}c:C0 = C499.new(); println(c.depth());"), "500");
+}
+
+#[test]
+fn a_list_of_10_million_cells() {
+    let program = |cells: usize| {
+        let make = format!("make():[Int] {{ xs:[Int] = []; for (i in 0..{cells}) {{ xs := xs.cons(i % 10); }} xs }}");
+        make + "\nxs := make(); println((xs = make()) + ' ' + xs.asString().length());"
+    };
+    prints_in(&["run"], &program(10_000_000), "true 20000001");
+    // The interpreter is far slower, and this is still more than its stack could recurse through.
+    prints_in(&["run --interpret"], &program(500_000), "true 1000001");
+}
