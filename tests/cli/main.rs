@@ -6,6 +6,7 @@ mod compare;
 mod diagram;
 mod errors;
 mod explain;
+mod failing;
 mod files;
 mod fmt;
 mod layout;
