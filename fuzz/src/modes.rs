@@ -1,0 +1,102 @@
+//! Runs one program in each of the four modes, and compares them.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
+
+use crate::{Fault, PATIENCE};
+
+const SOURCE: &str = "program.jmf";
+
+#[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Native,
+    GcStress,
+    NoSpecialize,
+}
+
+impl Mode {
+    pub const ALL: [Mode; 3] = [Mode::Native, Mode::GcStress, Mode::NoSpecialize];
+}
+
+struct Behaviour {
+    /// `None` after a signal.
+    status: Option<i32>,
+    out: String,
+    /// The first line of standard error that tells of an error.
+    complaint: String,
+}
+
+pub struct Comparer {
+    jmf: PathBuf,
+    folder: TempDir,
+    pub patience: Duration,
+}
+
+impl Comparer {
+    pub fn new(jmf: &Path) -> Self {
+        let jmf = jmf.canonicalize().unwrap_or_else(|error| panic!("cannot find {}: {error}", jmf.display()));
+        Comparer { jmf, folder: tempfile::tempdir().expect("a temporary folder"), patience: PATIENCE }
+    }
+
+    /// Holds these modes to what the interpreter does. A fault comes with the mode that showed it.
+    pub fn compare(&self, program: &str, modes: &[Mode]) -> Result<(), (Option<Mode>, Fault)> {
+        fs::write(self.folder.path().join(SOURCE), program).expect("room for the program");
+        let expected = self.run(Command::new(&self.jmf).args(["run", "--interpret", SOURCE]));
+        // Generated programs catch all their errors.
+        if expected.status != Some(0) {
+            return Err((None, expected.into_fault("the interpreter")));
+        }
+        let mut built_with = None;
+        for &mode in modes {
+            let flags: &[&str] = if mode == Mode::NoSpecialize { &["--no-specialize"] } else { &[] };
+            if built_with.replace(flags) != Some(flags) {
+                let build = self.run(Command::new(&self.jmf).args(["build", SOURCE]).args(flags));
+                if build.status != Some(0) {
+                    return Err((Some(mode), build.into_fault("the build")));
+                }
+            }
+            let stress = if mode == Mode::GcStress { "1" } else { "0" };
+            let found = self.run(Command::new(self.folder.path().join("program")).env("JMF_GC_STRESS", stress));
+            if (found.status, &found.out) != (expected.status, &expected.out) {
+                return Err((Some(mode), found.difference_from(&expected, mode)));
+            }
+        }
+        Ok(())
+    }
+
+    fn run(&self, command: &mut Command) -> Behaviour {
+        let [out, err] = ["out", "err"].map(|name| self.folder.path().join(name));
+        let create = |path| File::create(path).expect("room for the output");
+        command.current_dir(self.folder.path()).stdin(Stdio::null()).stdout(create(&out)).stderr(create(&err));
+        let (mut child, start) = (command.spawn().expect("the command starts"), Instant::now());
+        while matches!(child.try_wait(), Ok(None)) && start.elapsed() < self.patience {
+            std::thread::sleep(Duration::from_millis(3));
+        }
+        child.kill().ok();
+        let status = child.wait().expect("the command ends").code();
+        let [out, err] =
+            [out, err].map(|path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned());
+        let complaint = err.lines().find(|line| line.contains("error")).unwrap_or_default().into();
+        Behaviour { status, out, complaint }
+    }
+}
+
+impl Behaviour {
+    fn into_fault(self, step: &str) -> Fault {
+        let ending = self.status.map_or("hung or crashed".into(), |status| format!("ended with status {status}"));
+        Fault::new(&format!("{step} {ending}: {}", self.complaint), String::new())
+    }
+
+    fn difference_from(self, expected: &Behaviour, mode: Mode) -> Fault {
+        if self.status != expected.status {
+            return self.into_fault(&format!("{mode:?}"));
+        }
+        let lines = |text| str::lines(text).chain(["the end"]);
+        let (found, wanted) = lines(&self.out).zip(lines(&expected.out)).find(|(a, b)| a != b).unwrap_or_default();
+        Fault::new(&format!("{mode:?} differs from the interpreter"), format!("{found:?} instead of {wanted:?}"))
+    }
+}

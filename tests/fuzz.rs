@@ -1,0 +1,36 @@
+//! A quick batch of each fuzzer, with fixed seeds. `docs/reliability.md` says how to run more.
+
+use std::path::Path;
+
+use jmf_fuzz::{Comparer, Corpus, Mode, Reached, compile, generate, json_program};
+
+fn comparer() -> Comparer {
+    Comparer::new(Path::new(env!("CARGO_BIN_EXE_jmf")))
+}
+
+#[test]
+fn random_programs_behave_alike_in_every_mode() {
+    for seed in 0..12 {
+        if let Err((_, fault)) = comparer().compare(&generate(seed), &Mode::ALL) {
+            panic!("{fault}\nShrink it with: jmf-fuzz programs --seed {seed} --count 1");
+        }
+    }
+}
+
+#[test]
+fn mutated_programs_are_compiled_or_refused() {
+    let corpus = Corpus::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs"));
+    let reach = |seed| {
+        let (path, text) = corpus.mutant(seed);
+        compile(path, &text).unwrap_or_else(|fault| panic!("{fault}, in this mutant of {}:\n{text}", path.display()))
+    };
+    let reached: Vec<_> = (0..150).map(reach).collect();
+    assert!([Reached::Parser, Reached::Checker, Reached::Codegen].iter().all(|phase| reached.contains(phase)));
+}
+
+#[test]
+fn mutated_json_is_judged_as_serde_json_judges_it() {
+    if let Err((_, fault)) = comparer().compare(&json_program(0, 1_000), &[Mode::Native]) {
+        panic!("{fault}");
+    }
+}
