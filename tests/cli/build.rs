@@ -84,3 +84,11 @@ fn builds_repeat_from_any_folder() {
     });
     assert!(first == second, "the executables differ");
 }
+
+#[test]
+fn a_debugger_can_find_the_code_of_a_line() {
+    let project = Project::new().with("lines.jmf", "// One.\n// Two.\nprintln(args().length() * 3);\n");
+    project.exits(0, "build lines.jmf");
+    let table = exits(0, Command::new("readelf").arg("--debug-dump=decodedline").arg(project.path("lines"))).out;
+    assert!(table.lines().any(|row| row.split_whitespace().take(2).eq(["lines.jmf", "3"])), "{table}");
+}
