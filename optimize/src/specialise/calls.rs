@@ -11,7 +11,6 @@ use crate::optimizer::Optimizer;
 use crate::report::Verdict;
 
 const FOLDING_LIMITS: Limits = Limits { steps: 1_000_000, frames: 500, bytes: 4 << 20 };
-const DEEPEST_RECURSION: usize = 40;
 const DEEPEST_SPECIALISATION: usize = 120;
 
 // The sizes up to which an unoptimised body is specialised.
@@ -76,10 +75,10 @@ impl Specialiser<'_, '_> {
         }
         if is_accessor {
             let source = self.optimizer.source(callee);
-            if self.is_plain_accessor(callee, &source) {
+            if self.is_plain_accessor(callee, &source, args) {
                 return self.inline_source(callee, &source, args);
             }
-            if self.is_switch_case() {
+            if self.is_switch_case() || self.lists_members(callee) {
                 return self.call_optimised(callee, args);
             }
         }
@@ -106,7 +105,7 @@ impl Specialiser<'_, '_> {
     }
 
     /// Such an accessor is a few instructions that need nothing known about the receiver.
-    fn is_plain_accessor(&self, accessor: FuncId, source: &Function) -> bool {
+    fn is_plain_accessor(&self, accessor: FuncId, source: &Function, args: &[ValueId]) -> bool {
         let Origin::Accessor { receiver, selector } = self.program()[accessor].origin else { return false };
         let selector = self.program()[selector];
         let is_spelt_out = !selector.has_computed_name() && selector.args.is_some();
@@ -117,12 +116,16 @@ impl Specialiser<'_, '_> {
                     && selector.access != jmf_ir::Access::Of
             }
         };
-        let is_recursive = self.calls.iter().filter(|(other, _)| *other == accessor).count()
-            > usize::from(self.context.is_specialising) * DEEPEST_RECURSION;
+        let is_recursive = !self.makes_progress(accessor, args);
         is_spelt_out
             && !is_recursive
             && (!needs_class()
-                || self.context.is_specialising && !self.context.is_doomed && self.fuel > 0 && !self.is_switch_case())
+                || self.context.is_specialising && !self.context.is_doomed && self.has_room() && !self.is_switch_case())
+    }
+
+    fn lists_members(&self, accessor: FuncId) -> bool {
+        let program = self.program();
+        matches!(program[accessor].origin, Origin::Accessor { selector, .. } if program[selector].has_computed_name())
     }
 
     /// Whether this is the accessor for a computed name itself, going on to that for one of the names.
@@ -193,20 +196,21 @@ impl Specialiser<'_, '_> {
     }
 
     fn can_specialise(&self, callee: FuncId, source: &Function, args: &[ValueId], limit: usize) -> bool {
-        let constants: Vec<_> = args.iter().map(|&arg| self.constant_of(arg)).collect();
-        // A recursion is followed while it walks through compile-time objects, which must come to an end.
-        let is_progress = |earlier: &[Option<Value>]| {
-            earlier
-                .iter()
-                .zip(&constants)
-                .any(|(old, new)| old != new && matches!(new, Some(Value::Object(_) | Value::Class(_))))
+        self.has_room() && source.insts().count() <= limit && self.makes_progress(callee, args)
+    }
+
+    fn has_room(&self) -> bool {
+        self.fuel > 0 && self.size < LARGEST_ACCESSOR
+    }
+
+    /// A recursion is followed while it walks through compile-time objects, which must come to an end.
+    fn makes_progress(&self, callee: FuncId, args: &[ValueId]) -> bool {
+        let is_new = |(old, &new): (&Option<Value>, &ValueId)| {
+            let new = self.constant_of(new);
+            *old != new && matches!(new, Some(Value::Object(_) | Value::Class(_)))
         };
         let mut earlier = self.calls.iter().filter(|(other, _)| *other == callee);
-        self.fuel > 0
-            && self.size < LARGEST_ACCESSOR
-            && self.calls.len() < DEEPEST_SPECIALISATION
-            && source.insts().count() <= limit
-            && earlier.all(|(_, earlier)| is_progress(earlier))
+        self.calls.len() < DEEPEST_SPECIALISATION && earlier.all(|(_, earlier)| earlier.iter().zip(args).any(is_new))
     }
 
     pub fn inline_source(&mut self, callee: FuncId, source: &Function, args: &[ValueId]) -> ValueId {
@@ -222,7 +226,8 @@ impl Specialiser<'_, '_> {
         if matches!(self.program()[callee].origin, Origin::Accessor { .. }) {
             self.degrade(compiled.record.verdict);
         }
-        if compiled.size <= self.inlining_limit(&compiled.function, args) && compiled.function.result != ClassId::NEVER
+        if compiled.size <= self.inlining_limit(callee, &compiled.function, args)
+            && compiled.function.result != ClassId::NEVER
         {
             self.inline(&compiled.function, args, Stage::Optimised)
         } else {
@@ -230,7 +235,7 @@ impl Specialiser<'_, '_> {
         }
     }
 
-    fn inlining_limit(&self, callee: &Function, args: &[ValueId]) -> usize {
+    fn inlining_limit(&self, id: FuncId, callee: &Function, args: &[ValueId]) -> usize {
         let is_opened = |param| {
             callee.insts().any(|inst| {
                 matches!(inst.op, Op::Is(_) | Op::IsExactly(_) | Op::Convert | Op::Dispatch(_)) && inst.args[0] == param
@@ -240,7 +245,9 @@ impl Specialiser<'_, '_> {
             self.is_closure(arg)
                 || self.is_reference(arg) && matches!(self.fact(arg).shape, Shape::Box(_)) && is_opened(param)
         };
+        let is_recursive = || callee.insts().any(|inst| inst.op == Op::Call(id));
         match self.context {
+            _ if is_recursive() || self.lists_members(id) => ALWAYS,
             _ if self.size > LARGEST_CALLER => ALWAYS,
             context if context.is_rare && !context.is_in_loop => ALWAYS,
             _ if args.iter().zip(callee.params()).any(is_fresh) => FOR_A_FRESH_ARGUMENT,

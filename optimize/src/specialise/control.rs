@@ -76,6 +76,8 @@ impl Specialiser<'_, '_> {
 
     /// Gives the paths that return, each with its result.
     pub fn copy(&mut self, source: &Function, args: &[ValueId], stage: Stage) -> Vec<Arrival> {
+        // What optimised code still calls has been specialised for itself already.
+        self.context.is_specialising &= stage == Stage::Checked;
         let mut frame = Frame {
             source,
             stage,
