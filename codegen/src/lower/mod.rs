@@ -10,6 +10,7 @@ mod fields;
 mod frame;
 mod memory;
 mod prims;
+mod vectors;
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, SourceLoc, StackSlotData, StackSlotKind, types};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};

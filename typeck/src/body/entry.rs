@@ -84,6 +84,7 @@ impl<'a> Body<'a> {
             outer_frames: Vec::new(),
             locals: Locals::default(),
             finally_depth: 0,
+            is_implied: false,
             is_broken: false,
         }
     }

@@ -138,7 +138,10 @@ impl Body<'_> {
     }
 
     fn implied_send(&mut self, receiver: Typed, name: &str, args: &[Arg], span: Span) -> Typed {
-        self.send(receiver, Name { symbol: name.into(), span }, &[], args, Want::Any)
+        self.is_implied = true;
+        let result = self.send(receiver, Name { symbol: name.into(), span }, &[], args, Want::Any);
+        self.is_implied = false;
+        result
     }
 
     fn position(&self, slot: usize) -> Typed {

@@ -57,6 +57,8 @@ struct Body<'a> {
     locals: Locals,
     /// How many `finally` blocks the current expression lies in.
     finally_depth: usize,
+    /// Whether the send at hand is one that a loop makes, and nobody wrote.
+    is_implied: bool,
     /// Whether the IR is of no use because of an error.
     is_broken: bool,
 }
@@ -186,7 +188,7 @@ impl Body<'_> {
 
     /// Like `at`, for the one instruction that is a written access.
     fn at_site(&mut self, span: Span, site: Site) {
-        let is_site = !self.checker.is_library(span);
+        let is_site = !self.checker.is_library(span) && !self.is_implied;
         if is_site {
             self.checker.program.sites.insert(span, site);
         }
