@@ -8,6 +8,16 @@ const DEEPEST: usize = 4;
 const MOST_NESTED_LOOPS: usize = 2;
 
 const BRANCHES: Choices = &[
+    (
+        3,
+        "var `a` = `Int` % 8;\nif 0 `below` `a``offset` && `a` `below` `buffer`.length()`offset` {\n\
+         note(`buffer`[`a``offset`]);\n`bind a Int``block`}",
+    ),
+    (
+        2,
+        "var `a` = Pair(`Int`, null);\ntry {\n`a`.left := `literal`;\nif `Bool` then throw Oops.new('');\n\
+         `block`} catch (`b`:`error`) {\nnote(`a`.left);\n};\nnote(`a`.left)",
+    ),
     (5, "if `Bool` {\n`block`}"),
     (4, "if `Bool` {\n`block`} else {\n`block`}"),
     (4, "try {\n`block`} catch (`a`:`error`) {\nnoteText(`a`.message);\n`block`}"),
@@ -16,6 +26,10 @@ const BRANCHES: Choices = &[
 ];
 
 const LOOPS: Choices = &[
+    (
+        3,
+        "var `a` = 0`offset`;\nwhile (`a` `below` `buffer`.length()`offset`) {\nnote(`buffer`[`a``offset`]);\n`a` += 1;\n}",
+    ),
     (4, "for (`a` in 0..`small`) {\n`bind a Int``loop`}"),
     (2, "for (`a` in (`Int` % 3)..(`Int` % 6)) {\n`bind a Int``loop`}"),
     (3, "for (`a` in 0..`buffer`.length()) {\n`bind a Int``loop`}"),

@@ -5,6 +5,7 @@
 //! | `Int`, `Bool`, …, `T`, `U` | an expression; `T` is the wanted type, and `U` another one |
 //! | `type T` | the name of the type |
 //! | `a`, `b` | a fresh name, the same each time |
+//! | `buffer` | a variable that holds a buffer, the same each time |
 //! | `bind a Int`, `var a Int` | nothing; from here on the name may be read, or also assigned |
 //! | `op Int` | nothing; from here on is the body of a closure with this result |
 //! | `block`, `loop` | statements |
@@ -39,10 +40,11 @@ impl Generator {
             _ => panic!("no hole is called {word}, in {template}"),
         };
         self.within(Context { depth: self.context.depth + 1, ..self.context }, |this| {
-            let mut text = String::new();
+            let (mut text, mut buffer) = (String::new(), None);
             for (position, piece) in template.split('`').enumerate() {
                 match piece.split(' ').collect::<Vec<_>>()[..] {
                     _ if position % 2 == 0 => text += piece,
+                    ["buffer"] => text += buffer.get_or_insert_with(|| this.buffer()),
                     [word @ ("a" | "b")] => text += name(word),
                     ["type", ty] => text += &named_type(ty).to_string(),
                     [kind @ ("bind" | "var"), word, ty] => this.declare(name(word), named_type(ty), kind == "var"),
@@ -61,12 +63,13 @@ impl Generator {
             "loop" => {
                 self.within(Context { can_break: true, loops: self.context.loops + 1, ..self.context }, Self::block)
             }
-            "buffer" => self.buffer(),
             "element" => self.element(),
             "literal" => self.int_literal(),
             "small" => self.random.usize(1..6).to_string(),
             "shift" => self.one_of(&["0", "1", "3", "31", "32", "62", "63", "64", "-1"]).into(),
             "mask" => self.one_of(&["1", "3", "7", "127", "255", "65535", "4294967295", "-4"]).into(),
+            "offset" => self.one_of(&["", "", " + 1", " - 1"]).into(),
+            "below" => self.one_of(&["<", "<="]).into(),
             "compare" => self.one_of(&["<", "<=", ">", ">=", "=", "!="]).into(),
             "error" => self.one_of(&["Error", "Error", "Oops", "Worse", "ArithmeticError", "IndexError"]).into(),
             "slot" => format!("'a{}'", self.random.usize(..self.attributes.len())),
