@@ -61,6 +61,10 @@ impl Host for SystemHost {
         self.start.elapsed().as_nanos() as i64
     }
 
+    fn network(&mut self, request: i64, number: i64, bytes: &mut [u8]) -> i64 {
+        system::network(request, number, bytes)
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }

@@ -17,7 +17,7 @@ use crate::lines::{self, Lines};
 use crate::lower::{self, Unit};
 use crate::metadata::{Metadata, Site};
 use crate::symbols::Symbols;
-use crate::{Error, Listing, Object, Options, overflow, target};
+use crate::{Error, Libraries, Listing, Object, Options, overflow, target};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
 
@@ -62,7 +62,7 @@ pub fn compile(program: &Program, executable: &Executable, options: &Options) ->
     metadata.finish(&unit).define(&mut module, unit.symbols.metadata)?;
     let mut product = module.finish();
     lines::add_table(&mut product, &lines)?;
-    Ok(Object { bytes: product.emit().map_err(Error::internal)?, listing })
+    Ok(Object { bytes: product.emit().map_err(Error::internal)?, libraries: Libraries::of(executable), listing })
 }
 
 fn compile_function<'a>(

@@ -13,6 +13,8 @@ pub enum Error {
     NoLinker(io::Error),
     /// The linker ran and failed, with this output.
     Linker(String),
+    /// The same, for a program that calls C.
+    Libraries(String),
     Unwritable(PathBuf, io::Error),
     /// A bug in the compiler.
     Internal(String),
@@ -24,7 +26,7 @@ impl Error {
         match self {
             Error::Linker(output) => !output.contains("undefined reference"),
             Error::Internal(_) => false,
-            Error::UnsupportedPlatform | Error::NoLinker(_) | Error::Unwritable(..) => true,
+            Error::UnsupportedPlatform | Error::NoLinker(_) | Error::Libraries(_) | Error::Unwritable(..) => true,
         }
     }
 
@@ -44,6 +46,10 @@ impl Display for Error {
             }
             Error::NoLinker(cause) => write!(out, "the linker `cc` could not be started: {}", describe(cause)),
             Error::Linker(output) => write!(out, "the linker `cc` failed:\n{}", output.trim_end()),
+            Error::Libraries(output) => {
+                let hint = "`jmf build` takes object files, libraries with -l, and their folders with -L";
+                write!(out, "the C code of the program could not be linked:\n{}\n{hint}", output.trim_end())
+            }
             Error::Unwritable(path, cause) => write!(out, "cannot write {}: {}", path.display(), describe(cause)),
             Error::Internal(cause) => write!(out, "code generation failed: {cause}"),
         }

@@ -18,7 +18,7 @@ mod target;
 
 pub use emit::compile;
 pub use error::Error;
-pub use link::link;
+pub use link::{Libraries, link, link_with};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -36,6 +36,8 @@ pub enum Listing {
 /// An object file, for `link`.
 pub struct Object {
     pub bytes: Vec<u8>,
+    /// Those that the program itself names.
+    pub libraries: Libraries,
     /// Empty unless `Options::listing` asks for one.
     pub listing: String,
 }

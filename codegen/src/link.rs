@@ -1,9 +1,12 @@
 //! Joins a compiled program and the runtime into an executable.
 
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+
+use jmf_ir::Executable;
 
 use crate::Error;
 
@@ -11,8 +14,39 @@ use crate::Error;
 /// that is not needed saves start-up time too.
 const LINKER_FLAGS: [&str; 4] = ["-no-pie", "-static-libgcc", "-Wl,--gc-sections,--as-needed", "-lm"];
 
+/// What a program that calls C is linked with.
+#[derive(Default)]
+pub struct Libraries {
+    /// Object files and archives. These paths, and those of `folders`, are absolute.
+    pub files: Vec<PathBuf>,
+    pub folders: Vec<PathBuf>,
+    pub names: Vec<String>,
+    /// Whether the program names symbols of its own, so that a missing one is no fault of the compiler's.
+    has_imports: bool,
+}
+
+impl Libraries {
+    pub(crate) fn of(executable: &Executable) -> Libraries {
+        let imports = &executable.outside.imports;
+        let mut names: Vec<_> = imports.iter().map(|import| import.library.clone()).collect();
+        names.dedup();
+        Libraries { names, has_imports: !imports.is_empty(), ..Libraries::default() }
+    }
+
+    /// Each is one argument that starts with `/`, `-L` or `-l`, so none can be taken for another option.
+    fn arguments(&self) -> impl Iterator<Item = OsString> {
+        let folders = self.folders.iter().map(|folder| OsString::from_iter([OsStr::new("-L"), folder.as_os_str()]));
+        let names = self.names.iter().filter(|name| !name.is_empty()).map(|name| format!("-l{name}").into());
+        self.files.iter().map(OsString::from).chain(folders).chain(names)
+    }
+}
+
 /// Writes the executable to `output`. A failure leaves an earlier file there as it was.
 pub fn link(object: &[u8], output: &Path) -> Result<(), Error> {
+    link_with(object, &Libraries::default(), output)
+}
+
+pub fn link_with(object: &[u8], libraries: &Libraries, output: &Path) -> Result<(), Error> {
     let runtime = jmf_runtime::OBJECT.ok_or(Error::UnsupportedPlatform)?;
     let unwritable = |cause| Error::Unwritable(output.into(), cause);
 
@@ -29,10 +63,12 @@ pub fn link(object: &[u8], output: &Path) -> Result<(), Error> {
 
     let mut linker = Command::new("cc");
     linker.current_dir(folder.path()).stdin(Stdio::null());
-    linker.args(["-o", "program", "program.o", "runtime.o"]).args(LINKER_FLAGS);
+    linker.args(["-o", "program", "program.o", "runtime.o"]).args(libraries.arguments()).args(LINKER_FLAGS);
     let result = linker.output().map_err(Error::NoLinker)?;
     if !result.status.success() {
-        return Err(Error::Linker(String::from_utf8_lossy(&result.stderr).into_owned()));
+        let output = String::from_utf8_lossy(&result.stderr).into_owned();
+        let is_users = libraries.has_imports || !libraries.files.is_empty();
+        return Err(if is_users { Error::Libraries(output) } else { Error::Linker(output) });
     }
 
     let linked = folder.path().join("program");

@@ -16,6 +16,8 @@ pub struct Symbols {
     pub main: module::FuncId,
     pub image: DataId,
     pub metadata: DataId,
+    /// For each of the executable's imports.
+    pub imports: Vec<module::FuncId>,
     routines: FxHashMap<Routine, module::FuncId>,
     functions: FxHashMap<FuncId, module::FuncId>,
 }
@@ -31,7 +33,7 @@ impl Symbols {
         let mut copies: FxHashMap<String, u32> = FxHashMap::default();
         let mut declare = |name: &str, linkage| {
             let mut unique = name.replace(char::is_control, "?");
-            while unique.is_empty() || module.get_name(&unique).is_some() {
+            while linkage != Linkage::Import && (unique.is_empty() || module.get_name(&unique).is_some()) {
                 let copy = copies.entry(unique.clone()).and_modify(|copy| *copy += 1).or_insert(2);
                 unique = format!("{unique}#{copy}");
             }
@@ -46,9 +48,11 @@ impl Symbols {
             Routine::ALL.iter().filter(|routine| routine.symbol().starts_with("jmf_") || used.contains(routine));
         let routines = routines.map(|&routine| Ok((routine, declare(routine.symbol(), Linkage::Import)?)));
         let routines = routines.collect::<Result<_, _>>()?;
+        let imports = executable.outside.imports.iter().map(|import| declare(&import.name, Linkage::Import));
+        let imports = imports.collect::<Result<_, _>>()?;
         let functions = executable.functions.keys();
         let functions = functions.map(|&id| Ok((id, declare(program[id].name.as_str(), Linkage::Local)?)));
-        Ok(Symbols { main, image, metadata, routines, functions: functions.collect::<Result<_, _>>()? })
+        Ok(Symbols { main, image, metadata, imports, routines, functions: functions.collect::<Result<_, _>>()? })
     }
 
     pub fn routine(&self, routine: Routine) -> module::FuncId {

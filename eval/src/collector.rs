@@ -27,6 +27,7 @@ impl Machine<'_, '_> {
         let mut is_live: Vec<_> = objects.iter().map(|object| object.birth != Birth::PROGRAM).collect();
         let older = objects.iter().filter(|object| object.birth != Birth::PROGRAM).flat_map(|object| &object.slots);
         let mut pending: Vec<_> = older.chain(&self.registers).chain(self.globals.values()).copied().collect();
+        pending.extend(self.coroutines.registers());
         while let Some(value) = pending.pop() {
             if let Value::Object(id) = value
                 && !std::mem::replace(&mut is_live[id.index()], true)

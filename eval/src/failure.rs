@@ -21,6 +21,8 @@ pub enum Cause {
     /// The optimiser must leave the call to the running program.
     NotConstant,
     Exit(i32),
+    /// The program goes on with the stack of this number.
+    Switch(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

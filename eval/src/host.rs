@@ -16,6 +16,8 @@ pub trait Host {
     fn args(&self) -> Vec<String>;
     fn env(&self, name: &str) -> Option<String>;
     fn nano_time(&self) -> i64;
+    /// As `__network` describes.
+    fn network(&mut self, request: i64, number: i64, bytes: &mut [u8]) -> i64;
     fn flush(&mut self) -> io::Result<()>;
 }
 

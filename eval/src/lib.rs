@@ -4,6 +4,7 @@
 mod access;
 mod casts;
 mod collector;
+mod coroutines;
 mod failure;
 mod host;
 mod machine;
@@ -12,6 +13,7 @@ mod numbers;
 mod prims;
 mod rules;
 mod strings;
+mod symbiosis;
 
 use jmf_ir::{FuncId, Prim, Value};
 use jmf_mop::World;
@@ -51,6 +53,6 @@ pub fn fold_primitive(
 /// Runs a program, and gives its exit status.
 pub fn interpret(world: &mut dyn World, entry: FuncId, host: &mut dyn Host) -> i32 {
     let mut machine = Machine::new(world, Rules::Program(host), Limits::PROGRAM);
-    let result = machine.call(entry, &[]);
+    let result = machine.run_program(entry);
     machine.end_program(result)
 }

@@ -6,10 +6,14 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::collector::Collector;
+use crate::coroutines::{Call, Coroutines, Paused};
 use crate::{Cause, Limit, Limits, Rules};
 
 pub(crate) type Step<T> = Result<T, Box<Cause>>;
 pub(crate) type Values = SmallVec<[Value; 4]>;
+
+/// The instruction at which a paused call goes on, and what that came to.
+pub(crate) type Resumption = Option<(BlockId, usize, Step<Value>)>;
 
 pub(crate) struct Machine<'world, 'rules> {
     pub world: &'world mut dyn World,
@@ -22,12 +26,13 @@ pub(crate) struct Machine<'world, 'rules> {
     /// Where each call in progress stands.
     pub frames: Vec<LocId>,
     /// How many of those are calls of operations, not of accessors.
-    depth: usize,
+    pub depth: usize,
     pub bytes: usize,
     pub globals: FxHashMap<GlobalId, Value>,
     /// Where each error was last thrown.
     pub traces: FxHashMap<Value, Vec<LocId>>,
     pub collector: Collector,
+    pub coroutines: Coroutines,
     pub warnings: Vec<String>,
     pub last_io_error: String,
 }
@@ -47,6 +52,7 @@ impl<'world, 'rules> Machine<'world, 'rules> {
             globals: FxHashMap::default(),
             traces: FxHashMap::default(),
             collector: Collector::default(),
+            coroutines: Coroutines::default(),
             warnings: Vec::new(),
             last_io_error: String::new(),
         }
@@ -87,30 +93,48 @@ impl<'world, 'rules> Machine<'world, 'rules> {
         for (param, &arg) in body.params().iter().zip(args) {
             self.registers[base + param.index()] = arg;
         }
-        let result = stacker::maybe_grow(64 << 10, 4 << 20, || self.run(&body, base));
-        if result.as_ref().err().is_none_or(|cause| matches!(**cause, Cause::Thrown(_))) {
-            self.frames.truncate(frames);
+        self.complete(&body, Call { function, base, frames, depth }, None)
+    }
+
+    pub fn go_on(&mut self, call: Call, from: Resumption) -> Step<Value> {
+        let body = jmf_mop::body(self.world, call.function)?;
+        self.complete(&body, call, from)
+    }
+
+    fn complete(&mut self, body: &Function, call: Call, from: Resumption) -> Step<Value> {
+        let result = stacker::maybe_grow(64 << 10, 4 << 20, || self.run(body, call, from));
+        match result.as_ref().map_err(|cause| &**cause) {
+            Err(Cause::Switch(_)) => return result,
+            Ok(_) | Err(Cause::Thrown(_)) => self.frames.truncate(call.frames),
+            Err(_) => {}
         }
-        self.registers.truncate(base);
-        self.depth = depth;
+        self.registers.truncate(call.base);
+        self.depth = call.depth;
         result
     }
 
-    fn run(&mut self, function: &Function, base: usize) -> Step<Value> {
-        let frame = self.frames.len() - 1;
-        let mut block = &function.blocks[BlockId::ENTRY];
+    fn run(&mut self, function: &Function, call: Call, from: Resumption) -> Step<Value> {
+        let (base, frame) = (call.base, call.frames);
+        let (mut id, mut skipped, mut outcome) =
+            from.map_or((BlockId::ENTRY, 0, None), |(block, position, outcome)| (block, position, Some(outcome)));
         'blocks: loop {
+            let block = &function.blocks[id];
             self.spend(block.insts.len() + 1)?;
-            self.collect_if_due();
-            for inst in &block.insts {
+            if outcome.is_none() {
+                self.collect_if_due();
+            }
+            for (position, inst) in block.insts.iter().enumerate().skip(std::mem::take(&mut skipped)) {
                 self.frames[frame] = inst.loc;
                 let args: Values = inst.args.iter().map(|arg| self.registers[base + arg.index()]).collect();
-                match self.execute(inst, &args, function.types[inst.result]) {
+                match outcome.take().unwrap_or_else(|| self.execute(inst, &args, function.types[inst.result])) {
                     Ok(value) => self.registers[base + inst.result.index()] = value,
                     Err(cause) => {
+                        if let Cause::Switch(_) = *cause {
+                            self.coroutines.unwound.push(Paused { call, block: id, position });
+                        }
                         let (Cause::Thrown(error), Some(handler)) = (&*cause, block.handler) else { return Err(cause) };
-                        block = &function.blocks[handler];
-                        self.registers[base + block.params[0].index()] = *error;
+                        id = handler;
+                        self.registers[base + function.blocks[id].params[0].index()] = *error;
                         continue 'blocks;
                     }
                 }
@@ -123,9 +147,9 @@ impl<'world, 'rules> Machine<'world, 'rules> {
                 Term::Return(value) => return Ok(self.registers[base + value.index()]),
                 Term::Unreachable => unreachable!("an instruction typed Nothing returned"),
             };
-            block = &function.blocks[edge.block];
+            id = edge.block;
             let args: Values = edge.args.iter().map(|arg| self.registers[base + arg.index()]).collect();
-            for (param, arg) in block.params.iter().zip(args) {
+            for (param, arg) in function.blocks[id].params.iter().zip(args) {
                 self.registers[base + param.index()] = arg;
             }
         }

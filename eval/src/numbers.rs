@@ -45,6 +45,7 @@ fn on_int(prim: Prim, a: i64) -> Option<Value> {
         Prim::LeadingZeros => Value::Int(a.leading_zeros().into()),
         Prim::TrailingZeros => Value::Int(a.trailing_zeros().into()),
         Prim::IntToFloat => Value::float(a as f64),
+        Prim::SingleFromBits => Value::float(f32::from_bits(a as u32).into()),
         Prim::FloatFromBits => Value::Float(a as u64),
         _ => return None,
     })
@@ -70,6 +71,7 @@ fn on_float(prim: Prim, a: f64) -> Option<Value> {
     Some(Value::float(match prim {
         Prim::FloatToInt => return Some(Value::Int(a as i64)),
         Prim::FloatBits => return Some(Value::Int(a.to_bits() as i64)),
+        Prim::SingleBits => return Some(Value::Int((a as f32).to_bits().into())),
         Prim::FloatNegate => -a,
         Prim::RoundToF32 => f64::from(a as f32),
         Prim::FloatAbs => a.abs(),

@@ -26,6 +26,11 @@ impl Machine<'_, '_> {
                 self.world.program_mut().heap[object].is_frozen = true;
                 Ok(Value::Null)
             }
+            Prim::NewStack | Prim::SwitchStack | Prim::KeepTrace => self.stack_primitive(prim, args),
+            Prim::Network => self.network(args),
+            Prim::SymbolAddress | Prim::CallbackAddress | Prim::CallC | Prim::CallCForFloat => self.refuse_c(),
+            Prim::Peek8 | Prim::Peek16 | Prim::Peek32 | Prim::Peek64 => self.refuse_c(),
+            Prim::Poke8 | Prim::Poke16 | Prim::Poke32 | Prim::Poke64 => self.refuse_c(),
             _ if prim.effect() == Effect::External => self.external(prim, args),
             _ => match prim.stand_in() {
                 Some(stand_in) => self.ask_compiler(prim, args)?.map_or_else(|| self.call_library(stand_in, args), Ok),

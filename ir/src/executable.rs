@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::{ClassId, FieldId, FuncId, Function, GlobalId, ObjectId, SelectorId};
+use crate::{ClassId, FieldId, FuncId, Function, GlobalId, ObjectId, Prim, SelectorId};
 
 /// A check that an instruction makes by itself. When it fails, a library operation that never returns is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,4 +51,21 @@ pub struct Executable {
     /// as read.
     pub live_fields: FxHashSet<FieldId>,
     pub globals: IndexSet<GlobalId, FxBuildHasher>,
+    pub outside: Outside,
+}
+
+/// The program's ties to code that is not its own.
+#[derive(Default)]
+pub struct Outside {
+    /// The function for each `Prim::upcall` in use.
+    pub upcalls: IndexMap<Prim, FuncId, FxBuildHasher>,
+    pub imports: Vec<Import>,
+}
+
+/// A symbol whose address the linker writes over the first word of an object.
+pub struct Import {
+    pub object: ObjectId,
+    pub name: String,
+    /// Empty if it needs none.
+    pub library: String,
 }

@@ -18,7 +18,7 @@ pub mod cfg;
 
 pub use builder::{Builder, Checkpoint};
 pub use class::{Applied, Attribute, Class, ClassId, ClassKind, Code, Operation, Stage, TemplateId};
-pub use executable::{Executable, Fault};
+pub use executable::{Executable, Fault, Import, Outside};
 pub use function::{Args, Block, BlockId, Edge, Function, Inst, Term, ValueId};
 pub use heap::{Birth, Heap, Object, ObjectId, Value};
 pub use layout::{BUFFER_HEADER_SIZE, Field, FieldId, FieldSpec, HEADER_SIZE, Layout, Storage};

@@ -1,5 +1,5 @@
-//! The primitives. `stdlib/kernel/primitives.jmf` gives their types and contracts; the evaluator and the code
-//! generator each cover this one table.
+//! The primitives. `primitives.jmf` and `outside.jmf` in `stdlib/kernel` give their types and contracts; the evaluator
+//! and the code generator each cover this one table.
 
 /// What an instruction may do, which decides what an optimiser may do with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,11 +76,25 @@ prims! {
         WriteFile "writeFile", LastIoError "lastIoError", ArgumentCount "argumentCount", Argument "argument",
         Environment "environment", NanoTime "nanoTime", Exit "exit", ReportUncaught "reportUncaught";
     Anything: Throw "throw", Rethrow "rethrow", Freeze "freeze";
+    Pure: SingleBits "singleBits", SingleFromBits "singleFromBits";
+    External: NewStack "newStack", KeepTrace "keepTrace", SymbolAddress "symbolAddress",
+        CallbackAddress "callbackAddress", Peek8 "peek8", Peek16 "peek16", Peek32 "peek32", Peek64 "peek64",
+        Poke8 "poke8", Poke16 "poke16", Poke32 "poke32", Poke64 "poke64";
+    Anything: SwitchStack "switchStack", Network "network", CallC "callC", CallCForFloat "callCForFloat";
     Anything: IsInstance "isInstance", CastTo "castTo", FinishClass "finishClass", MakesClasses "makesClasses", ReadsOperations "readsOperations",
         ResultOfSend "resultOfSend", TypeError "typeError", TypeWarning "typeWarning", Trace "trace";
 }
 
 impl Prim {
+    /// The library operation that the runtime calls later on this primitive's behalf.
+    pub fn upcall(self) -> Option<&'static str> {
+        match self {
+            Prim::NewStack => Some("_enterStack"),
+            Prim::CallbackAddress => Some("_answerCallback"),
+            _ => None,
+        }
+    }
+
     /// For a primitive that only the compiler can answer, the library operation that a running program calls in its
     /// place. The code generator never sees these primitives.
     pub fn stand_in(self) -> Option<&'static str> {

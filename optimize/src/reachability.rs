@@ -32,8 +32,8 @@ struct Walk<'a, 'w> {
 /// Adds what it finds to the optimiser's knowledge, which stays as it is until the walk is over.
 pub(crate) fn reach(optimizer: &mut Optimizer, entry: FuncId) -> Executable {
     let faults = Fault::ALL.map(|fault| optimizer.world.library_function(fault.operation(), &[]));
-    let (functions, classes, tables, objects, live_fields, globals) = Default::default();
-    let executable = Executable { entry, functions, faults, classes, tables, objects, live_fields, globals };
+    let (functions, classes, tables, objects, live_fields, globals, outside) = Default::default();
+    let executable = Executable { entry, functions, faults, classes, tables, objects, live_fields, globals, outside };
     let mut pending: Vec<_> = faults.into_iter().chain([entry]).map(Work::Function).collect();
     pending.extend([ClassId::INT, ClassId::FLOAT, ClassId::BOOL, ClassId::STR, ClassId::LIST].map(Work::Class));
     pending.extend([Work::Field(FieldId::HEAD), Work::Field(FieldId::TAIL), Work::Value(Value::EMPTY_LIST)]);
@@ -98,6 +98,10 @@ impl Walk<'_, '_> {
         let operand_type = || function.types[inst.args[0]];
         self.pending.push(match inst.op {
             Op::Call(callee) => Work::Function(callee),
+            Op::Prim(prim) if let Some(name) = prim.upcall() => {
+                let function = self.optimizer.world.library_function(name, &[]);
+                Work::Function(*self.executable.outside.upcalls.entry(prim).or_insert(function))
+            }
             Op::Const(value) => Work::Value(value),
             Op::CheckNull(message) | Op::CheckMutable(message) => Work::Value(Value::Object(message)),
             Op::Make(class) | Op::MakeBuffer(class) | Op::IsExactly(class) => Work::Class(class),

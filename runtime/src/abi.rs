@@ -49,6 +49,21 @@ pub struct Thread {
     pub log_end: Cell<usize>,
     /// The frame pointer of the latest call into the runtime.
     pub frame: Cell<usize>,
+    /// The frame pointer of the latest function to call C, and its stack pointer.
+    pub c_caller_frame: Cell<usize>,
+    pub c_caller_stack: Cell<usize>,
+}
+
+/// What `Routine::Network` is asked to do.
+pub mod request {
+    pub const LISTEN: i64 = 0;
+    pub const CONNECT: i64 = 1;
+    pub const ACCEPT: i64 = 2;
+    pub const SEND: i64 = 3;
+    pub const RECEIVE: i64 = 4;
+    pub const CLOSE: i64 = 5;
+    pub const PORT: i64 = 6;
+    pub const WAIT: i64 = 7;
 }
 
 #[repr(C)]
@@ -186,6 +201,12 @@ routines! {
     Environment "jmf_environment",
     NanoTime "jmf_nano_time",
     Exit "jmf_exit",
+    /// Takes its upcall last, like `CallbackAddress`.
+    NewStack "jmf_new_stack",
+    SwitchStack "jmf_switch_stack",
+    KeepTrace "jmf_keep_trace",
+    Network "jmf_network",
+    CallbackAddress "jmf_callback_address",
     FloatRemainder "fmod",
     Sin "sin",
     Cos "cos",
@@ -207,6 +228,6 @@ impl Routine {
         use Routine::*;
         matches!(self, Refill | Allocate | StrConcat | StrSlice | StrFromCode | StrJoin | StrUpper | StrLower)
             || matches!(self, IntToStr | FloatToStr | FloatFixed)
-            || matches!(self, ReadLine | ReadFile | LastIoError | Argument | Environment)
+            || matches!(self, ReadLine | ReadFile | LastIoError | Argument | Environment | SwitchStack)
     }
 }

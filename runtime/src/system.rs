@@ -20,6 +20,15 @@ pub fn read_line() -> Option<String> {
     Some(decode_line(&line))
 }
 
+#[cfg(native)]
+pub use crate::native::network::perform as network;
+
+/// There are sockets only where there is native code.
+#[cfg(not(native))]
+pub fn network(_request: i64, _number: i64, _bytes: &mut [u8]) -> i64 {
+    -1
+}
+
 /// The cause of a failure, without the number that Rust appends.
 pub fn describe(error: &io::Error) -> String {
     let mut text = error.to_string();

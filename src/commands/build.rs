@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use jmf_codegen::Listing;
+use jmf_codegen::{Libraries, Listing};
 
 use crate::failure::{Failure, Outcome};
 use crate::loader::{has_source_extension, identity};
@@ -13,6 +13,15 @@ use crate::{output, replace, signals};
 pub struct Args {
     /// The program
     file: PathBuf,
+    /// Object files and archives with the C code that it calls
+    #[arg(value_name = "OBJECTS")]
+    objects: Vec<PathBuf>,
+    /// Link a C library
+    #[arg(short = 'l', value_name = "NAME")]
+    libraries: Vec<String>,
+    /// Look for C libraries in this folder too
+    #[arg(short = 'L', value_name = "FOLDER")]
+    library_folders: Vec<PathBuf>,
     /// Where to write [default: the file's stem in the current folder; with --emit, standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -66,8 +75,9 @@ fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome {
     let target = args.output.clone().unwrap_or_else(|| args.file.file_stem().unwrap_or_default().into());
     check_target(&target, compilation)?;
     let optimized = compilation.optimized(!args.no_specialize)?;
-    let object = compilation.generate(&optimized, &args.codegen_options(None))?;
-    let link = || jmf_codegen::link(&object.bytes, &identity(&target));
+    let mut object = compilation.generate(&optimized, &args.codegen_options(None))?;
+    args.add_libraries(&mut object.libraries, &target)?;
+    let link = || jmf_codegen::link_with(&object.bytes, &object.libraries, &identity(&target));
     let may_block = replace::is_stream(&target);
     Ok(compilation.timings.measure("link", || if may_block { link() } else { signals::deferred(link) })?)
 }
@@ -101,6 +111,19 @@ fn check_target(target: &Path, compilation: &Compilation) -> Outcome {
 }
 
 impl Args {
+    fn add_libraries(&self, libraries: &mut Libraries, target: &Path) -> Outcome {
+        let found = |paths: &[PathBuf]| -> Outcome<Vec<_>> {
+            paths.iter().map(|path| path.canonicalize().map_err(|error| Failure::file("read", path, &error))).collect()
+        };
+        (libraries.files, libraries.folders) = (found(&self.objects)?, found(&self.library_folders)?);
+        if libraries.files.contains(&identity(target)) {
+            let message = format!("{} is also an input; choose another output with -o", target.display());
+            return Err(Failure::Environment(message));
+        }
+        libraries.names.extend_from_slice(&self.libraries);
+        Ok(())
+    }
+
     fn codegen_options(&self, listing: Option<Listing>) -> jmf_codegen::Options {
         jmf_codegen::Options { native_cpu: self.target_cpu == Cpu::Native, listing }
     }

@@ -34,16 +34,16 @@ pub fn execute(args: Args) -> Outcome {
     }
     let optimized = compilation.optimized(!args.no_specialize)?;
     let object = compilation.generate(&optimized, &jmf_codegen::Options { native_cpu: false, listing: None })?;
-    let executable = signals::deferred(|| link_without_name(&object.bytes))?;
+    let executable = signals::deferred(|| link_without_name(&object))?;
     Err(become_program(&executable, &args))
 }
 
 /// An open file outlives its name, so nothing is left to remove once the program has started.
-pub fn link_without_name(object: &[u8]) -> Outcome<File> {
+pub fn link_without_name(object: &jmf_codegen::Object) -> Outcome<File> {
     let parent = std::env::temp_dir();
     let folder = replace::scratch_folder(&parent).map_err(|error| Failure::file("write in", &parent, &error))?;
     let path = folder.path().join("program");
-    jmf_codegen::link(object, &path)?;
+    jmf_codegen::link_with(&object.bytes, &object.libraries, &path)?;
     File::open(&path).map_err(|error| Failure::file("read", &path, &error))
 }
 

@@ -97,7 +97,7 @@ fn run_file(file: &Path, args: &Args) -> Outcome<Suite> {
         return Ok(suite);
     }
     let executable =
-        object.map(|object| signals::deferred(|| super::run::link_without_name(&object.bytes))).transpose()?;
+        object.map(|object| signals::deferred(|| super::run::link_without_name(&object))).transpose()?;
     for (index, test) in chosen {
         let command = match &executable {
             Some(executable) => Command::new(crate::testing::path_of(executable)),

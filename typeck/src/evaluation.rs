@@ -106,7 +106,9 @@ impl Checker {
             Cause::Unavailable(Unavailable::Cycle(subject)) => {
                 (Id::Cycle, format!("{what} depends on its own answer: it needs {subject}, which needs it"))
             }
-            Cause::Unavailable(Unavailable::Broken) | Cause::NotConstant | Cause::Exit(_) => return None,
+            Cause::Unavailable(Unavailable::Broken) | Cause::NotConstant | Cause::Exit(_) | Cause::Switch(_) => {
+                return None;
+            }
         })
     }
 

@@ -28,6 +28,9 @@ impl Writer<'_> {
         for &id in &executable.objects {
             self.write_object(self.image.objects[&id], &program.heap[id]);
         }
+        for (import, &symbol) in executable.outside.imports.iter().zip(&self.symbols.imports) {
+            self.data.write_function(self.image.objects[&import.object] + HEADER_SIZE, symbol);
+        }
         for &global in &executable.globals {
             self.write_value(self.image.globals[&global], program[global].initial, program[global].ty);
         }

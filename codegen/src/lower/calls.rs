@@ -43,7 +43,7 @@ pub fn import(builder: &mut FunctionBuilder, symbol: cranelift_module::FuncId, s
 }
 
 impl Lowering<'_, '_> {
-    fn function_callee(&mut self, id: FuncId) -> Callee {
+    pub(super) fn function_callee(&mut self, id: FuncId) -> Callee {
         let symbol = self.unit.symbols.function(self.program, id);
         let declare = || import(self.builder, symbol, signature(self.program, &self.unit.executable.functions[&id]));
         Callee::Direct(*self.callees.entry(symbol).or_insert_with(declare))

@@ -1,5 +1,7 @@
 //! The primitives: a few instructions each, or a call into the runtime.
 
+mod foreign;
+
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types};
 use jmf_ir::{Inst, Prim};
@@ -26,13 +28,17 @@ pub fn routine_of(prim: Prim) -> Option<Routine> {
         IntToStr FloatToStr FloatFixed
         Print PrintError ReadLine ReadFile WriteFile LastIoError ArgumentCount Argument Environment NanoTime Exit
         Throw Rethrow ReportUncaught
+        NewStack SwitchStack KeepTrace Network CallbackAddress
     }
 }
 
 impl Lowering<'_, '_> {
     pub(super) fn prim(&mut self, prim: Prim, inst: &Inst) -> Registers {
         if let Some(routine) = routine_of(prim) {
-            return self.call_routine(routine, inst);
+            return self.call_routine(routine, prim, inst);
+        }
+        if let Some(result) = self.foreign_prim(prim, inst) {
+            return result;
         }
         match (prim, &self.operands(&inst.args)[..]) {
             (Prim::StrEqual, _) => return smallvec![self.condition_value(inst)],
@@ -45,8 +51,9 @@ impl Lowering<'_, '_> {
         Registers::new()
     }
 
-    fn call_routine(&mut self, routine: Routine, inst: &Inst) -> Registers {
-        let args = self.operands(&inst.args);
+    fn call_routine(&mut self, routine: Routine, prim: Prim, inst: &Inst) -> Registers {
+        let mut args = self.operands(&inst.args);
+        args.extend(self.upcall_address(prim));
         let result = leaves(self.program, self.ty(inst.result)).first().map(|leaf| leaf.register_type());
         let callee = self.routine_callee(routine, &args, result);
         match routine {
@@ -70,6 +77,16 @@ impl Lowering<'_, '_> {
             Prim::RoundToF32 => {
                 let narrow = self.ins().fdemote(types::F32, a);
                 self.ins().fpromote(types::F64, narrow)
+            }
+            Prim::SingleBits => {
+                let single = self.ins().fdemote(types::F32, a);
+                let bits = self.ins().bitcast(types::I32, MemFlagsData::new(), single);
+                self.ins().uextend(types::I64, bits)
+            }
+            Prim::SingleFromBits => {
+                let bits = self.ins().ireduce(types::I32, a);
+                let single = self.ins().bitcast(types::F32, MemFlagsData::new(), bits);
+                self.ins().fpromote(types::F64, single)
             }
             Prim::FloatAbs => self.ins().fabs(a),
             Prim::Sqrt => self.ins().sqrt(a),

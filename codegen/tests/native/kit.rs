@@ -35,6 +35,7 @@ impl World {
             objects: Default::default(),
             live_fields: Default::default(),
             globals: Default::default(),
+            outside: Default::default(),
         };
         let mut world = World { program: Program::default(), executable };
         world.program.sources.add("test.jmf".into(), String::new(), false);

@@ -53,7 +53,7 @@ impl Console {
     }
 
     /// Flushes where a failure cannot be reported. The text then stays, and fails again at a better moment.
-    fn try_flush(&mut self) {
+    pub fn try_flush(&mut self) {
         if write_output(&self.pending).is_ok() {
             self.pending.clear();
         }

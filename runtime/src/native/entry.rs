@@ -4,7 +4,7 @@ use core::arch::naked_asm;
 use core::mem::offset_of;
 
 use super::stack::ROUTINE_ROOM;
-use super::{outside, strings, unwind};
+use super::{callbacks, coroutines, network, outside, strings, unwind};
 use crate::abi::Thread;
 
 macro_rules! entry {
@@ -83,4 +83,9 @@ entries! {
     "jmf_environment" => outside::environment,
     "jmf_nano_time" => outside::nano_time,
     "jmf_exit" => outside::exit,
+    "jmf_new_stack" => coroutines::new_stack,
+    "jmf_switch_stack" => coroutines::switch_stack,
+    "jmf_keep_trace" => unwind::keep_trace,
+    "jmf_network" => network::network,
+    "jmf_callback_address" => callbacks::callback_address,
 }

@@ -25,6 +25,10 @@ extern "C" fn on_fault(signal: c_int, info: &SignalInfo, context: &SignalContext
     if signal == os::SIGSEGV && runtime().stack.is_guard(info.address) {
         fail("error: StackOverflow: calls are nested too deeply\n", 1, frames);
     }
+    if runtime().has_called_c() {
+        let problem = format!("signal {signal} at address {:#x}", info.address);
+        fail(&format!("error: the program crashed after using C: {problem}\n"), 1, frames);
+    }
     fail(&bug_report(&format!("signal {signal} at address {:#x}", info.address)), COMPILER_BUG, frames)
 }
 

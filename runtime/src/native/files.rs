@@ -27,12 +27,13 @@ unsafe extern "C" {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Errno(c_int);
+pub struct Errno(pub c_int);
 
 impl Errno {
     const INTERRUPTED: Errno = Errno(4);
     pub const NOT_OPEN: Errno = Errno(9);
     pub const BROKEN_PIPE: Errno = Errno(32);
+    pub const IN_PROGRESS: Errno = Errno(115);
 
     pub fn describe(self) -> String {
         // SAFETY: it gives a C string for any number.
@@ -41,7 +42,7 @@ impl Errno {
 }
 
 /// Makes a call that gives -1 on failure, again if it is interrupted.
-fn attempt(mut call: impl FnMut() -> isize) -> Result<usize, Errno> {
+pub fn attempt(mut call: impl FnMut() -> isize) -> Result<usize, Errno> {
     loop {
         // SAFETY: every thread has an `errno`.
         match usize::try_from(call()).map_err(|_| Errno(unsafe { *__errno_location() })) {

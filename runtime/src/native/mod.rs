@@ -1,11 +1,14 @@
 //! The part of the runtime that runs only inside an executable. It trusts generated code to keep to `abi`.
 
+mod callbacks;
 mod console;
+mod coroutines;
 mod entry;
 mod failure;
 mod files;
 mod heap;
 mod language_items;
+pub mod network;
 mod object;
 mod os;
 mod outside;
@@ -35,6 +38,9 @@ struct Runtime {
     console: Console,
     /// The errors whose handlers may still be running, outermost first.
     caught: Vec<unwind::Caught>,
+    /// The latest errors that are on their way to another stack.
+    carried: Vec<unwind::Caught>,
+    coroutines: coroutines::Coroutines,
     characters: strings::Characters,
     outside: outside::Outside,
     hashes: u32,
@@ -61,6 +67,8 @@ extern "C" fn start(argument_count: i32, arguments: *const *const c_char, progra
         heap: Heap::new(tables, thread),
         console: Console::default(),
         caught: Vec::new(),
+        carried: Vec::new(),
+        coroutines: coroutines::Coroutines::default(),
         characters: strings::Characters::default(),
         // SAFETY: `main` passes its arguments on.
         outside: unsafe { outside::Outside::new(argument_count, arguments) },
@@ -95,7 +103,7 @@ impl Runtime {
 
     #[cold]
     fn collect(&mut self, wanted: usize, kept: &[Cell<Object>]) {
-        let errors = self.caught.iter().map(|caught| &caught.error);
+        let errors = self.caught.iter().chain(&self.carried).map(|caught| &caught.error);
         let mut roots: Vec<Slot> = kept.iter().chain(errors).map(Slot::of).collect();
         let mut depth = 0;
         for frame in self.frames() {
@@ -103,7 +111,14 @@ impl Runtime {
             depth += 1;
         }
         roots.extend(self.tables.globals());
-        self.heap.collect(&roots, depth, wanted, self.characters.addresses());
+        self.coroutines.add_recent_roots(self.tables, &mut roots);
+        let add_old_roots = |roots: &mut _| self.coroutines.add_resting_roots(self.tables, roots);
+        self.heap.collect(&mut roots, add_old_roots, depth, wanted, self.characters.addresses());
+        self.coroutines.note_collection();
+    }
+
+    fn has_called_c(&self) -> bool {
+        self.thread.c_caller_frame.get() != 0
     }
 
     fn exit(&mut self, mut status: i32) -> ! {
@@ -114,6 +129,9 @@ impl Runtime {
         }
         if let Some(statistics) = self.heap.statistics() {
             self.console.print_error(&statistics);
+        }
+        if self.has_called_c() {
+            os::flush_c_streams();
         }
         os::exit(status)
     }

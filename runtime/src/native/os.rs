@@ -13,6 +13,8 @@ const READ_AND_WRITE: c_int = 3;
 const PRIVATE_AND_UNRESERVED: c_int = 0x4022;
 const MADV_DONTNEED: c_int = 4;
 const MADV_HUGEPAGE: c_int = 14;
+const MADV_NOHUGEPAGE: c_int = 15;
+const MADV_GUARD_INSTALL: c_int = 102;
 const RLIMIT_AS: c_int = 9;
 const CLOCK_MONOTONIC: c_int = 1;
 const SC_PHYS_PAGES: c_int = 85;
@@ -67,11 +69,17 @@ unsafe extern "C" {
     fn memmem(text: *const u8, length: usize, part: *const u8, part_length: usize) -> *const u8;
     safe fn getrlimit(resource: c_int, limits: &mut [usize; 2]) -> c_int;
     safe fn sysconf(name: c_int) -> isize;
+    fn fflush(stream: *mut c_void) -> c_int;
     safe fn _exit(status: c_int) -> !;
 }
 
 pub fn exit(status: i32) -> ! {
     _exit(status)
+}
+
+pub fn flush_c_streams() {
+    // SAFETY: null stands for all of them.
+    unsafe { fflush(core::ptr::null_mut()) };
 }
 
 pub fn variable(name: &CStr) -> Option<&'static [u8]> {
@@ -107,6 +115,21 @@ pub fn reserve(size: usize, align: usize) -> Range<usize> {
 pub unsafe fn forbid(pages: Range<usize>) {
     // SAFETY: the caller's promise.
     unsafe { mprotect(pages.start, pages.len(), 0) };
+}
+
+/// Like `forbid` for the start of one of many stacks. Since Linux 6.13 that need not use up the process's mappings.
+///
+/// # Safety
+/// The stack comes from `reserve`, and holds nothing.
+pub unsafe fn guard_stack(stack: Range<usize>, guard_size: usize) {
+    // SAFETY: the caller's promise.
+    let has_failed = unsafe {
+        madvise(stack.start, stack.len(), MADV_NOHUGEPAGE);
+        madvise(stack.start, guard_size, MADV_GUARD_INSTALL) != 0 && mprotect(stack.start, guard_size, 0) != 0
+    };
+    if has_failed {
+        super::failure::out_of_memory();
+    }
 }
 
 /// Gives the memory behind these pages back.

@@ -6,6 +6,9 @@ use super::os;
 use crate::abi::Thread;
 
 const SIZE: usize = 128 << 20;
+const COROUTINE_SIZE: usize = 16 << 20;
+/// In place of a return address: the next word is the stack pointer of a function that called C.
+pub const SKIPS_C: usize = 1;
 /// The most stack that a routine may use. Its entry touches the address this far down, so the stack never runs out
 /// halfway through a collection or inside `malloc`.
 pub const ROUTINE_ROOM: usize = 48 << 10;
@@ -41,6 +44,17 @@ impl Stack {
         Stack { bottom, top: memory.end }
     }
 
+    pub fn for_coroutine() -> Stack {
+        let memory = os::reserve(COROUTINE_SIZE, 1);
+        // SAFETY: the pages are new.
+        unsafe { os::guard_stack(memory.start..memory.end + os::PAGE, GUARD_SIZE) };
+        Stack { bottom: memory.start + GUARD_SIZE, top: memory.end }
+    }
+
+    pub fn top(&self) -> usize {
+        self.top
+    }
+
     pub fn is_guard(&self, address: usize) -> bool {
         (self.bottom - GUARD_SIZE..self.bottom).contains(&address)
     }
@@ -66,6 +80,19 @@ impl Stack {
     }
 }
 
+impl Frames {
+    #[cold]
+    fn caller_of_c(&self, record: usize, frame_pointer: usize) -> Option<Frame> {
+        let word = |address: usize| {
+            let is_inside = (record..self.stack.top).contains(&address) && address.is_multiple_of(8);
+            // SAFETY: the word is aligned, and within the stack.
+            is_inside.then(|| unsafe { *(address as *const usize) })
+        };
+        let stack_pointer = word(record + 16).filter(|_| frame_pointer > record)?;
+        Some(Frame { return_address: word(stack_pointer.wrapping_sub(8))?, stack_pointer, frame_pointer })
+    }
+}
+
 impl Iterator for Frames {
     type Item = Frame;
 
@@ -78,6 +105,9 @@ impl Iterator for Frames {
         // SAFETY: both words are aligned, and within the stack.
         let [frame_pointer, return_address] = unsafe { *(callee as *const [usize; 2]) };
         self.callee = frame_pointer;
+        if return_address == SKIPS_C {
+            return self.caller_of_c(callee, frame_pointer);
+        }
         (frame_pointer > callee).then_some(Frame { return_address, stack_pointer: callee + 16, frame_pointer })
     }
 }

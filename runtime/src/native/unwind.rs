@@ -18,6 +18,8 @@ use crate::trace;
 /// A trace with more lines than this is not kept whole, because a full stack has millions.
 const LONGEST_TRACE: usize = 200_000;
 const KEPT_AT_EACH_END: usize = 100;
+/// Nothing tells when an error that was handed to another stack is done with, so only this many keep their traces.
+const MOST_CARRIED: usize = 64;
 
 pub struct Caught {
     pub error: Cell<Object>,
@@ -39,6 +41,16 @@ pub extern "C" fn rethrow(error: Object) -> ! {
     }
 }
 
+pub extern "C" fn keep_trace(error: Object) {
+    let runtime = runtime();
+    let Some(caught) = runtime.take_caught(error) else { return };
+    if runtime.carried.len() == MOST_CARRIED {
+        runtime.carried.remove(0);
+    }
+    // Every frame of the stack that it goes to is new to the trace.
+    runtime.carried.push(Caught { frame_pointer: 0, ..caught });
+}
+
 pub extern "C" fn report_uncaught(error: Object, text: Object) -> ! {
     let runtime = runtime();
     let trace = runtime.take_caught(error).map(|caught| caught.trace);
@@ -47,8 +59,10 @@ pub extern "C" fn report_uncaught(error: Object, text: Object) -> ! {
 
 impl Runtime {
     fn take_caught(&mut self, error: Object) -> Option<Caught> {
-        let latest = self.caught.iter().rposition(|caught| caught.error.get() == error)?;
-        Some(self.caught.remove(latest))
+        [&mut self.caught, &mut self.carried].into_iter().find_map(|list| {
+            let latest = list.iter().rposition(|caught| caught.error.get() == error)?;
+            Some(list.remove(latest))
+        })
     }
 
     /// `trace` already covers the frames up to the frame pointer `traced`.

@@ -79,7 +79,7 @@ fn build(args: &Args, declaration: &Declaration, metaclass: &str) -> Outcome<Tri
     compilation.report()?;
     let optimized = optimized.ok_or(Failure::Exit(PROGRAM_ERRORS))?;
     let object = compilation.generate(&optimized, &jmf_codegen::Options { native_cpu: false, listing: None })?;
-    Trial::new(&object.bytes, declaration.instance_size(&mut compilation))
+    Trial::new(&object, declaration.instance_size(&mut compilation))
 }
 
 /// Each line replaces the one before, and an empty one clears it.

@@ -40,7 +40,7 @@ pub struct Mishap {
 }
 
 impl Trial {
-    pub fn new(object: &[u8], instance_bytes: Option<u64>) -> Outcome<Self> {
+    pub fn new(object: &jmf_codegen::Object, instance_bytes: Option<u64>) -> Outcome<Self> {
         let executable = signals::deferred(|| link_without_name(object))?;
         let figures = Figures { seconds: f64::INFINITY, peak_bytes: None, allocated_bytes: None, instance_bytes };
         Ok(Self { executable, figures, output: None, output_varies: false })

@@ -8,7 +8,7 @@ use jmf_ir::{Attribute, ClassId, Code, Operation, TemplateId, Value};
 
 use crate::Checker;
 use crate::scopes::Env;
-use crate::templates::Source;
+use crate::templates::{Returns, Source};
 
 /// The library's mark for `Operation::is_per_class`.
 const PER_CLASS: &str = "_PerClass";
@@ -76,6 +76,19 @@ impl Checker {
             is_hidden: name != source.name.symbol,
             is_per_class: source.annotations.iter().any(|annotation| self.is_per_class_mark(annotation)),
         }
+    }
+
+    /// An abstract operation's result and parameters, with `I32` not yet read as `Int`. None if it is generic or wrong.
+    pub(super) fn written_types(&mut self, template: TemplateId) -> Vec<ClassId> {
+        let (declared, env) = (self.declared(template), self.templates[template].env.clone());
+        let is_wrong = declared.params.iter().any(|&(_, ty)| ty == ClassId::UNKNOWN);
+        let is_plain = self.templates[template].params.is_empty()
+            && matches!(declared.result, Returns::Type(ty) if ty != ClassId::UNKNOWN);
+        let operation = self.templates[template].operation().filter(|it| it.body.is_none() && is_plain && !is_wrong);
+        let Some(operation) = operation.cloned() else { return Vec::new() };
+        let params = (0..operation.params.len()).map(|at| operation.params[at..].iter().find_map(|param| param.ty));
+        let written = [operation.result].into_iter().chain(params);
+        written.map(|ty| ty.map_or(ClassId::NULL, |ty| self.resolve_type(&env, ty))).collect()
     }
 
     fn is_per_class_mark(&self, annotation: &Annotation) -> bool {

@@ -262,11 +262,12 @@ impl Checker {
         let function = self.instance_of(template, class_args, &[]);
         let closure = self.closure_of(function)?;
         let has_body = self.templates[template].operation().is_some_and(|operation| operation.body.is_some());
-        let annotations = self.annotations_of(template);
+        let (annotations, written) = (self.annotations_of(template), self.written_types(template));
         let fields = [
             ("function", if has_body { closure } else { Value::Null }),
             ("annotations", self.program.heap.list(&annotations)),
             ("#_type", Value::Class(self.program[self.program.class_of(closure)].supers[0])),
+            ("#_writtenTypes", self.type_list(&written)),
             ("#_hasReceiver", Value::Bool(self.declared(template).receiver.is_some())),
             ("#_returnsReceiver", Value::Bool(self.declared(template).result == Returns::Receiver)),
         ];

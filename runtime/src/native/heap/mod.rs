@@ -139,8 +139,15 @@ impl Heap {
     }
 
     /// Collects, so that `wanted` bytes can then be allocated. `depth` counts the frames that gave roots, and
-    /// `statics` is where the runtime's own objects lie.
-    pub fn collect(&mut self, roots: &[Slot], depth: usize, wanted: usize, statics: Range<usize>) {
+    /// `statics` is where the runtime's own objects lie. `add_old_roots` adds those that refer to nothing young.
+    pub fn collect(
+        &mut self,
+        roots: &mut Vec<Slot>,
+        add_old_roots: impl FnOnce(&mut Vec<Slot>),
+        depth: usize,
+        wanted: usize,
+        statics: Range<usize>,
+    ) {
         let started = self.settings.statistics.then(os::nanoseconds);
         let filled = self.thread.top.get()..self.first_top;
         let before = self.old.len();
@@ -152,10 +159,11 @@ impl Heap {
 
         let (wanted_young, wanted_large) = if wanted < LARGE_SIZE { (wanted, 0) } else { (0, wanted) };
         let is_checking = self.settings.stress && self.is_time_to_verify();
-        if is_checking {
-            self.verify(roots, &statics);
-        }
         if is_checking || self.used() + wanted_large > self.threshold {
+            add_old_roots(roots);
+            if is_checking {
+                self.verify(roots, &statics);
+            }
             self.collect_old(roots);
             self.statistics.major_collections += 1;
             self.set_threshold(wanted_large);

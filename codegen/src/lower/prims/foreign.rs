@@ -1,0 +1,79 @@
+//! Calls to C, and its memory.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, Signature, Type, types};
+use cranelift_codegen::isa::CallConv;
+use jmf_ir::{HEADER_SIZE, Inst, Prim};
+use jmf_runtime::abi::Thread;
+use smallvec::smallvec;
+
+use crate::lower::calls::Callee;
+use crate::lower::memory::Region;
+use crate::lower::{Lowering, Registers};
+
+/// After the address and the two counts, a call has this many operands for integers, and then those for floats.
+const WORD_OPERANDS: usize = 12;
+
+impl Lowering<'_, '_> {
+    /// `None` for any other primitive.
+    pub(super) fn foreign_prim(&mut self, prim: Prim, inst: &Inst) -> Option<Registers> {
+        Some(match prim {
+            Prim::CallC => self.call_c(inst, types::I64),
+            Prim::CallCForFloat => self.call_c(inst, types::F64),
+            Prim::SymbolAddress => {
+                let symbol = self.scalar(inst.args[0]);
+                smallvec![self.load(Region::Constant, types::I64, symbol, HEADER_SIZE as i32)]
+            }
+            Prim::Peek8 => self.peek(inst, types::I8),
+            Prim::Peek16 => self.peek(inst, types::I16),
+            Prim::Peek32 => self.peek(inst, types::I32),
+            Prim::Peek64 => self.peek(inst, types::I64),
+            Prim::Poke8 => self.poke(inst, types::I8),
+            Prim::Poke16 => self.poke(inst, types::I16),
+            Prim::Poke32 => self.poke(inst, types::I32),
+            Prim::Poke64 => self.poke(inst, types::I64),
+            _ => return None,
+        })
+    }
+
+    /// C ignores arguments beyond those that it takes, so a count that is not a constant passes them all.
+    fn call_c(&mut self, inst: &Inst, result: Type) -> Registers {
+        let (words, floats) = inst.args[3..].split_at(WORD_OPERANDS);
+        let [words, floats] = [(words, inst.args[1]), (floats, inst.args[2])].map(|(all, count)| {
+            self.roots.sources.constant_int(count).and_then(|count| all.get(..count as usize)).unwrap_or(all)
+        });
+        let (code, args) = (self.scalar(inst.args[0]), self.operands(&[words, floats].concat()));
+        let signature = Signature {
+            params: args.iter().map(|&arg| AbiParam::new(self.builder.func.dfg.value_type(arg))).collect(),
+            returns: vec![AbiParam::new(result)],
+            call_conv: CallConv::SystemV,
+        };
+        let thread = self.thread();
+        let (frame, stack) = (self.ins().get_frame_pointer(types::I64), self.ins().get_stack_pointer(types::I64));
+        self.store(Region::Collector, frame, thread, offset_of!(Thread, c_caller_frame) as i32);
+        self.store(Region::Collector, stack, thread, offset_of!(Thread, c_caller_stack) as i32);
+        let callee = Callee::Indirect(self.builder.import_signature(signature), code);
+        self.call_at_safepoint(callee, &args, inst, None)
+    }
+
+    fn peek(&mut self, inst: &Inst, ty: Type) -> Registers {
+        let address = self.scalar(inst.args[0]);
+        let bits = self.load(Region::Other, ty, address, 0);
+        smallvec![if ty == types::I64 { bits } else { self.ins().uextend(types::I64, bits) }]
+    }
+
+    fn poke(&mut self, inst: &Inst, ty: Type) -> Registers {
+        let (address, word) = (self.scalar(inst.args[0]), self.scalar(inst.args[1]));
+        let bits = if ty == types::I64 { word } else { self.ins().ireduce(ty, word) };
+        self.store(Region::Other, bits, address, 0);
+        Registers::new()
+    }
+
+    /// The code that the runtime is to call on this primitive's behalf.
+    pub(super) fn upcall_address(&mut self, prim: Prim) -> Option<clif::Value> {
+        let function = *self.unit.executable.outside.upcalls.get(&prim)?;
+        let Callee::Direct(function) = self.function_callee(function) else { return None };
+        Some(self.ins().func_addr(types::I64, function))
+    }
+}

@@ -1,0 +1,114 @@
+//! Further stacks, and switching between them. The library decides which runs when, and reuses those that fall idle.
+
+use alloc::vec::Vec;
+use core::arch::naked_asm;
+use core::mem::{replace, take};
+use core::ptr::from_ref;
+
+use super::object::Slot;
+use super::runtime;
+use super::stack::Stack;
+use super::tables::Tables;
+use super::unwind::Caught;
+
+#[derive(Default)]
+pub struct Coroutines {
+    /// By number, the program's first stack first. Empty until there is a second.
+    all: Vec<Coroutine>,
+    current: usize,
+    /// The stacks that have been left since the last collection. No other that waits can refer to a young object.
+    recent: Vec<usize>,
+}
+
+/// While it runs, the `Runtime` holds all of this.
+struct Coroutine {
+    stack: Stack,
+    stack_pointer: usize,
+    frame: usize,
+    caught: Vec<Caught>,
+    is_recent: bool,
+}
+
+impl Coroutine {
+    fn new(stack: Stack, stack_pointer: usize) -> Coroutine {
+        Coroutine { stack, stack_pointer, frame: 0, caught: Vec::new(), is_recent: false }
+    }
+
+    fn add_roots(&self, tables: Tables, roots: &mut Vec<Slot>) {
+        roots.extend(self.caught.iter().map(|caught| Slot::of(&caught.error)));
+        roots.extend(self.stack.frames(self.frame).flat_map(|frame| tables.references_in(frame)));
+    }
+}
+
+impl Coroutines {
+    pub fn add_recent_roots(&self, tables: Tables, roots: &mut Vec<Slot>) {
+        self.recent.iter().for_each(|&number| self.all[number].add_roots(tables, roots));
+    }
+
+    /// Only a major collection needs these.
+    pub fn add_resting_roots(&self, tables: Tables, roots: &mut Vec<Slot>) {
+        self.all.iter().filter(|other| !other.is_recent).for_each(|other| other.add_roots(tables, roots));
+    }
+
+    pub fn note_collection(&mut self) {
+        self.recent.drain(..).for_each(|number| self.all[number].is_recent = false);
+    }
+}
+
+/// `entry` is generated code that takes nothing and never returns.
+pub extern "C" fn new_stack(entry: usize) -> usize {
+    let runtime = runtime();
+    let all = &mut runtime.coroutines.all;
+    if all.is_empty() {
+        all.push(Coroutine::new(runtime.stack, 0));
+    }
+    let stack = Stack::for_coroutine();
+    // What `swap` pops: r15, r14, r13, r12, rbx, a zero in rbp that ends the chain of frames, and where to go.
+    let registers = [from_ref(runtime.thread).addr(), 0, 0, 0, entry, 0, begin as *const () as usize];
+    let stack_pointer = stack.top() - size_of_val(&registers);
+    // SAFETY: these are the top words of a new stack.
+    unsafe { (stack_pointer as *mut [usize; 7]).write(registers) };
+    all.push(Coroutine::new(stack, stack_pointer));
+    all.len() - 1
+}
+
+/// The stack of this number is not the current one.
+pub extern "C" fn switch_stack(number: usize) {
+    let runtime = runtime();
+    let coroutines = &mut runtime.coroutines;
+    let left = replace(&mut coroutines.current, number);
+    let next = &mut coroutines.all[number];
+    runtime.stack = next.stack;
+    let (target, caught) = (next.stack_pointer, replace(&mut runtime.caught, take(&mut next.caught)));
+    next.frame = 0;
+
+    let previous = &mut coroutines.all[left];
+    (previous.frame, previous.caught) = (runtime.thread.frame.get(), caught);
+    if !replace(&mut previous.is_recent, true) {
+        coroutines.recent.push(left);
+    }
+    // SAFETY: `target` was left by `swap` or made by `new_stack`, and nothing here is used once the call returns.
+    unsafe { swap(&raw mut previous.stack_pointer, target) }
+}
+
+// SAFETY: it keeps the registers that a C function must, each stack holding its own.
+#[unsafe(naked)]
+unsafe extern "C" fn swap(saved: *mut usize, target: usize) {
+    naked_asm!(
+        ".irp r, rbp, rbx, r12, r13, r14, r15",
+        r"push \r",
+        ".endr",
+        "mov [rdi], rsp",
+        "mov rsp, rsi",
+        ".irp r, r15, r14, r13, r12, rbx, rbp",
+        r"pop \r",
+        ".endr",
+        "ret",
+    )
+}
+
+// SAFETY: only `swap` goes here, with the stack empty and so aligned, and the entry in rbx.
+#[unsafe(naked)]
+unsafe extern "C" fn begin() {
+    naked_asm!("call rbx", "ud2")
+}
