@@ -9,11 +9,13 @@ mod explain;
 mod failing;
 mod files;
 mod fmt;
+mod foreign;
 mod layout;
 mod library;
 #[path = "../support/process.rs"]
 mod process;
 mod project;
+mod remote;
 mod run;
 mod test;
 
