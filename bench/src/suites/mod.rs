@@ -6,6 +6,7 @@ mod editor;
 mod hooks;
 mod java;
 mod prototypes;
+mod systems;
 
 use crate::Outcome;
 use crate::table::{self, Row};
@@ -38,7 +39,15 @@ struct Measured {
 }
 
 pub fn all() -> Outcome<Vec<Suite>> {
-    Ok(vec![java::suite()?, hooks::suite(), dynamic::suite(), prototypes::suite(), compile::suite(), editor::suite()])
+    Ok(vec![
+        java::suite()?,
+        hooks::suite(),
+        dynamic::suite(),
+        prototypes::suite(),
+        systems::suite(),
+        compile::suite(),
+        editor::suite(),
+    ])
 }
 
 impl Case {
