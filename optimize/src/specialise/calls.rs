@@ -178,7 +178,7 @@ impl Specialiser<'_, '_> {
     fn specialisation_limit(&mut self, callee: FuncId, args: &[ValueId]) -> Option<usize> {
         let jmf_ir::Signature { params, result } = jmf_mop::signature(self.optimizer.world, callee);
         let is_private_update = result == ClassId::NULL && self.program()[callee].name.as_str().contains("._");
-        if is_private_update && self.constant_of(args[0]).is_none() {
+        if is_private_update && args.first().is_some_and(|&receiver| self.constant_of(receiver).is_none()) {
             // The inside of a collection only keeps what it is given.
             return None;
         }
