@@ -96,8 +96,7 @@ fn run_file(file: &Path, args: &Args) -> Outcome<Suite> {
         suite.cases.push(case);
         return Ok(suite);
     }
-    let executable =
-        object.map(|object| signals::deferred(|| super::run::link_without_name(&object))).transpose()?;
+    let executable = object.map(|object| signals::deferred(|| super::run::link_without_name(&object))).transpose()?;
     for (index, test) in chosen {
         let command = match &executable {
             Some(executable) => Command::new(crate::testing::path_of(executable)),
