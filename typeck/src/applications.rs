@@ -23,11 +23,10 @@ impl Checker {
             Applied::Metaclass(class) => {
                 self.prepare_members(class);
                 let Some(constructor) = self.program.find_constructor(class, None, count).cloned() else {
-                    return if count == 0 {
-                        Some(Vec::new())
-                    } else {
-                        self.report_no_constructor(class, count, span).map(|()| Vec::new())
-                    };
+                    if count > 0 {
+                        self.report_no_constructor(class, count, span);
+                    }
+                    return (count == 0).then(Vec::new);
                 };
                 let callee = self.callee(&constructor);
                 (class, callee.params.iter().map(|&(_, ty)| self.substitute_value(ty, &callee.known)).collect())
@@ -41,8 +40,7 @@ impl Checker {
         (params.len() == count).then_some(params)
     }
 
-    /// Always `None`.
-    pub(crate) fn report_no_constructor(&mut self, class: ClassId, given: usize, span: Span) -> Option<()> {
+    pub(crate) fn report_no_constructor(&mut self, class: ClassId, given: usize, span: Span) {
         if !self.is_incomplete(class) {
             let constructors =
                 self.program[class].order.iter().flat_map(|&ancestor| &self.program[ancestor].constructors);
@@ -57,7 +55,6 @@ impl Checker {
             }
             self.report_with_candidates(diagnostic, &templates);
         }
-        None
     }
 
     /// The one value that stands for all strings or lists equal to this one.

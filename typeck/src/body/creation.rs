@@ -67,7 +67,10 @@ impl Body<'_> {
         match callee.zip(call) {
             Some((callee, call)) => Some((self.pass(&callee, &call, name.span), class)),
             None if args.is_empty() => Some((values, class)),
-            None => self.checker.report_no_constructor(class, args.len(), name.span).map(|()| (values, class)),
+            None => {
+                self.checker.report_no_constructor(class, args.len(), name.span);
+                None
+            }
         }
     }
 

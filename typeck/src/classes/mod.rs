@@ -8,6 +8,7 @@ mod finish;
 mod header;
 mod layout;
 mod link;
+mod member_mirrors;
 mod members;
 mod mirror;
 mod object;
