@@ -7,7 +7,7 @@ use crate::Error;
 
 const FLAGS: [(&str, &str); 8] = [
     ("opt_level", "speed"),
-    ("enable_verifier", "false"),
+    ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
     ("enable_pinned_reg", "true"),
     ("preserve_frame_pointers", "true"),
     ("unwind_info", "false"),

@@ -58,6 +58,7 @@ impl World {
         let class = self.program.classes.push(Class::new(name.into(), ClassKind::Plain));
         let inherited = supers.iter().flat_map(|&parent| self.program[parent].order.clone());
         self.program[class].order = [class].into_iter().chain(inherited).collect();
+        supers.iter().for_each(|&parent| self.program[parent].has_subclasses = true);
         self.program[class].supers = supers.into();
         let spec = |&(ty, cells)| FieldSpec { name: "field".into(), ty, cells, is_const: false, is_hidden: false };
         self.program[class].layout = self.program.lay_out(class, &fields.iter().map(spec).collect::<Vec<_>>(), None);
