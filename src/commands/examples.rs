@@ -47,3 +47,17 @@ Examples:
   jmf completions bash > ~/.local/share/bash-completion/completions/jmf
   jmf completions zsh > ~/.zfunc/_jmf
   jmf completions fish > ~/.config/fish/completions/jmf.fish";
+
+pub const LAYOUT: &str = "\
+Examples:
+  jmf layout game.jmf                                  Map every class
+  jmf layout game.jmf Particle --format svg > p.svg    Draw one";
+
+pub const COMPARE: &str = "\
+Examples:
+  jmf compare game.jmf --class Particle --metaclass Class,Struct,Columns";
+
+pub const DIAGRAM: &str = "\
+Examples:
+  jmf diagram shop.jmf -o shop.svg    Draw the file's classes
+  jmf diagram --kernel                Write the kernel's as Graphviz text";

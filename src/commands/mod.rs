@@ -51,10 +51,13 @@ pub enum Command {
     #[command(after_help = examples::EXPLAIN)]
     Explain(explain::Args),
     /// Show the bytes of each class, and which of them each slot touches
+    #[command(after_help = examples::LAYOUT)]
     Layout(layout::Args),
     /// Put each of several metaclasses on a class, and tabulate time and memory
+    #[command(after_help = examples::COMPARE)]
     Compare(compare::Args),
     /// Write the class diagram, as Graphviz text or as a picture
+    #[command(after_help = examples::DIAGRAM)]
     Diagram(diagram::Args),
     /// Format files, and the .jmf files under folders, in place
     #[command(after_help = examples::FMT)]
