@@ -10,6 +10,8 @@ use tempfile::TempDir;
 use crate::{Fault, PATIENCE};
 
 const SOURCE: &str = "program.jmf";
+/// Once a program has printed this line, it may end in an uncaught error.
+pub const MAY_FAIL: &str = "unguarded from here on";
 
 #[derive(clap::ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -22,6 +24,7 @@ impl Mode {
     pub const ALL: [Mode; 3] = [Mode::Native, Mode::GcStress, Mode::NoSpecialize];
 }
 
+#[derive(PartialEq)]
 struct Behaviour {
     /// `None` after a signal.
     status: Option<i32>,
@@ -46,8 +49,7 @@ impl Comparer {
     pub fn compare(&self, program: &str, modes: &[Mode]) -> Result<(), (Option<Mode>, Fault)> {
         fs::write(self.folder.path().join(SOURCE), program).expect("room for the program");
         let expected = self.run(Command::new(&self.jmf).args(["run", "--interpret", SOURCE]));
-        // Generated programs catch all their errors.
-        if expected.status != Some(0) {
+        if expected.status != Some(0) && !(expected.status == Some(1) && expected.out.contains(MAY_FAIL)) {
             return Err((None, expected.into_fault("the interpreter")));
         }
         let mut built_with = None;
@@ -61,7 +63,7 @@ impl Comparer {
             }
             let stress = if mode == Mode::GcStress { "1" } else { "0" };
             let found = self.run(Command::new(self.folder.path().join("program")).env("JMF_GC_STRESS", stress));
-            if (found.status, &found.out) != (expected.status, &expected.out) {
+            if found != expected {
                 return Err((Some(mode), found.difference_from(&expected, mode)));
             }
         }
@@ -92,7 +94,7 @@ impl Behaviour {
     }
 
     fn difference_from(self, expected: &Behaviour, mode: Mode) -> Fault {
-        if self.status != expected.status {
+        if (self.status, &self.complaint) != (expected.status, &expected.complaint) {
             return self.into_fault(&format!("{mode:?}"));
         }
         let lines = |text| str::lines(text).chain(["the end"]);

@@ -1,6 +1,7 @@
 //! Facts about a function's control flow.
 
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use crate::{BlockId, Function};
@@ -78,6 +79,45 @@ impl Dominators {
     pub fn dominates(&self, above: BlockId, below: BlockId) -> bool {
         self.numbers[above].contains(&self.numbers[below].start)
     }
+}
+
+pub struct Loop {
+    pub header: BlockId,
+    /// In order.
+    pub blocks: Vec<BlockId>,
+}
+
+impl Loop {
+    pub fn contains(&self, block: BlockId) -> bool {
+        self.blocks.binary_search(&block).is_ok()
+    }
+}
+
+/// Inner loops come after the loops around them. A block that only throws is in the loop that its handler is in.
+pub fn natural_loops(function: &Function) -> Vec<Loop> {
+    let mut predecessors = predecessors(function);
+    let latches = |(header, sources): (BlockId, &SmallVec<[BlockId; 2]>)| {
+        let latches: Vec<_> = sources.iter().copied().filter(|&from| from >= header).collect();
+        (!latches.is_empty()).then_some((header, latches))
+    };
+    let headers: Vec<_> = predecessors.iter_enumerated().filter_map(latches).collect();
+    for (id, block) in function.blocks.iter_enumerated() {
+        if let Some(handler) = block.handler {
+            predecessors[handler].push(id);
+        }
+    }
+    let gather = |(header, mut pending): (BlockId, Vec<BlockId>)| {
+        let mut inside = FxHashSet::from_iter([header]);
+        while let Some(block) = pending.pop() {
+            if inside.insert(block) {
+                pending.extend(&predecessors[block]);
+            }
+        }
+        let mut blocks: Vec<_> = inside.into_iter().collect();
+        blocks.sort_unstable();
+        Loop { header, blocks }
+    };
+    headers.into_iter().map(gather).collect()
 }
 
 /// The blocks from which every path ends in an instruction that never returns.

@@ -98,11 +98,9 @@ impl Roots {
             is_cold,
             predecessors: cfg::predecessors(function),
         };
-        for header in function.blocks.indices() {
-            if let Some(body) = roots.loop_body(header) {
-                body.iter().for_each(|&block| roots.loop_depths[block] += 1);
-                roots.loops.insert(header, roots.kept_in_registers(function, header, &body));
-            }
+        for found in cfg::natural_loops(function) {
+            found.blocks.iter().for_each(|&block| roots.loop_depths[block] += 1);
+            roots.loops.insert(found.header, roots.kept_in_registers(function, &found));
         }
         roots
     }
@@ -111,20 +109,9 @@ impl Roots {
         self.live_in[block].binary_search(&value).is_ok()
     }
 
-    fn loop_body(&self, header: BlockId) -> Option<FxHashSet<BlockId>> {
-        let mut pending: Vec<_> = self.predecessors[header].iter().copied().filter(|&from| from >= header).collect();
-        let mut body = (!pending.is_empty()).then(|| FxHashSet::from_iter([header]))?;
-        while let Some(block) = pending.pop() {
-            if body.insert(block) {
-                pending.extend(&self.predecessors[block]);
-            }
-        }
-        Some(body)
-    }
-
     /// The resident references that a loop uses, unless it makes ordinary calls, after which they are read anyway.
-    fn kept_in_registers(&self, function: &Function, header: BlockId, body: &FxHashSet<BlockId>) -> Vec<ValueId> {
-        let blocks = || body.iter().map(|&block| &function.blocks[block]);
+    fn kept_in_registers(&self, function: &Function, around: &cfg::Loop) -> Vec<ValueId> {
+        let blocks = || around.blocks.iter().map(|&block| &function.blocks[block]);
         let mut safepoints =
             blocks().flat_map(|block| &block.insts).filter_map(|inst| self.safepoints.get(&inst.result));
         if safepoints.any(|safepoint| !safepoint.restores) {
@@ -132,7 +119,11 @@ impl Roots {
         }
         let used: FxHashSet<_> =
             blocks().flat_map(|block| block.uses()).map(|used| self.sources.original(used)).collect();
-        self.live_in[header].iter().copied().filter(|&value| self.is_resident[value] && used.contains(&value)).collect()
+        self.live_in[around.header]
+            .iter()
+            .copied()
+            .filter(|&value| self.is_resident[value] && used.contains(&value))
+            .collect()
     }
 }
 

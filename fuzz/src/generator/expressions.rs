@@ -38,6 +38,8 @@ const ANY_TYPE: Choices = &[
     (2, "({\n`block``T`\n})"),
     (1, "(let `b`:`type T` = `T` in twice[`type T`](op(`a`:`type T`):`type T` = `op T``bind a T``T`, `b`))"),
     (1, "CellOf(`type T`).new(`T`).swap(`T`)"),
+    (1, "VectorOf(`type T`).new().add(`T`).add(`T`)[`Int` & 1]"),
+    (1, "lastOfMany[`type T`](`length`, `T`)"),
     (1, "asOr[`type T`](`Obj`, `T`)"),
     (1, "((let `a`:Obj = `T` in `a`) as `type T`)"),
     (2, "(let `b`:`type T` = (try { `T` } catch (`a`:`error`) { `T` }) in `b`)"),
@@ -84,7 +86,7 @@ const INTS: Choices = &[
     (1, "`List`.fold(`Int`, op(`a`:Int, `b`:Int):Int = `op Int``bind a Int``bind b Int``Int`)"),
     (4, "(`Closure`)(`Int`)"),
     (1, "countDown(`Int` & 3, `Closure`)"),
-    (1, "Pair(`Int`, `Obj`).left"),
+    (4, "`Pair`.left"),
     (1, "(find `a` in `List` when `a` > `Int` { `a` } else `Int`)"),
 ];
 
@@ -115,6 +117,7 @@ const BOOLS: Choices = &[
     (1, "(`U` = `U`)"),
     (1, "same(`U`, `U`)"),
     (1, "same(`Obj`, `Obj`)"),
+    (1, "same(`Pair`, `Pair`)"),
     (1, "`List`.isEmpty()"),
 ];
 
@@ -136,7 +139,9 @@ const LISTS: Choices = &[
     (1, "`List`.filter(op(`a`:Int):Bool = `op Bool``bind a Int``Bool`)"),
 ];
 
-const OBJECTS: Choices = &[(6, "(let `a`:Obj = `U` in `a`)"), (1, "Pair(`Int`, `Obj`).right")];
+const OBJECTS: Choices = &[(6, "(let `a`:Obj = `U` in `a`)"), (1, "`Pair`.right")];
+
+const PAIRS: Choices = &[(4, "Pair(`Int`, `Obj`)"), (2, "keep(`Pair`)"), (1, "(`Pair`.left := `Int`)")];
 
 const CLOSURES: Choices = &[
     (2, "(op(`a`:Int):Int = `op Int``var a Int``Int`)"),
@@ -165,6 +170,7 @@ impl Generator {
             Type::Str => STRINGS,
             Type::List => LISTS,
             Type::Obj => OBJECTS,
+            Type::Pair => PAIRS,
             Type::Instance(_) => return self.leaf(ty),
         };
         self.fill_one_of(choices, ty)
@@ -191,6 +197,7 @@ impl Generator {
             Type::List => self.one_of(&["[1].tail()", "[0]", "[1, 2]", "[3, -1, 4611686018427387904]"]).into(),
             Type::Obj => format!("(let o:Obj = {} in o)", self.one_of(&["null", "1", "'a'", "2.5", "true", "[7]"])),
             Type::Closure => "(op(n:Int):Int = n ^ 5)".into(),
+            Type::Pair => self.one_of(&["Pair(0, null)", "Pair(1, 2.5)", "kept"]).into(),
             Type::Buffer(element) => format!("BufferOf({element}).new({})", self.random.usize(1..7)),
             Type::Instance(class) => self.instance(class),
         }
@@ -238,6 +245,7 @@ impl Generator {
             Type::Str,
             Type::List,
             Type::Obj,
+            Type::Pair,
         ])
     }
 }

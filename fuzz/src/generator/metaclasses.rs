@@ -3,6 +3,8 @@
 use super::Generator;
 use super::model::{Context, Type};
 
+const SLOTS: &str = "count#:Int;\nbias#:Int;\nchosen#:[Str];\nlast#:Obj;";
+
 /// In these, `?` is a test of whether the hook acts, and `#` the number of the metaclass.
 const GETS: &[&str] = &[
     "count# += 1;\nsuper.get(target, name)",
@@ -53,11 +55,42 @@ const TESTS: &[&str] = &[
     "`Bool`",
 ];
 
+/// What a metaclass's typing hooks add to its classes.
+#[derive(Clone, Copy)]
+pub enum Invention {
+    Nothing,
+    /// `derived#:Int`
+    Slot,
+    /// `probe#(Int):Int`
+    Operation,
+}
+
+impl Invention {
+    pub fn of(metaclass: usize) -> Invention {
+        [Invention::Slot, Invention::Nothing, Invention::Operation][metaclass % 3]
+    }
+}
+
+const INVENTED_SLOT: &str =
+    "typeCheckGet(name:Str):Classifier = if name = 'derived#' then Int else super.typeCheckGet(name);
+get(target:Obj, name:Str):Obj = if name = 'derived#' then `Int` else super.get(target, name);";
+
+const INVENTED_OPERATION: &str = "typeCheckSend(name:Str, argTypes:[Classifier]):Classifier =
+if name = 'probe#' then Int else super.typeCheckSend(name, argTypes);
+send(target:Obj, name:Str, args:[Obj]):Obj =
+if name = 'probe#' then (let `a` = args.head() as Int in `bind a Int``Int`) else super.send(target, name, args);";
+
 impl Generator {
     pub(super) fn write_metaclasses(&mut self) {
         for number in 0..self.hook_metaclasses {
-            let slots = "count#:Int;\nbias#:Int;\nchosen#:[Str];\nlast#:Obj;".replace('#', &number.to_string());
-            self.line(&format!("class Hooks{number} extends Class {{\n{slots}"));
+            let invention = match Invention::of(number) {
+                Invention::Nothing => "",
+                Invention::Slot => INVENTED_SLOT,
+                Invention::Operation => INVENTED_OPERATION,
+            };
+            let base = format!("class Base# extends Class {{\n{SLOTS}\n{invention}\n}}");
+            let base = self.hook_code(number, &base);
+            self.line(&format!("{base}\nclass Hooks{number} extends Base{number} {{"));
             self.write_hook(number, 65, "get(target:Obj, name:Str):Obj", GETS);
             self.write_hook(number, 65, "set(target:Obj, name:Str, value:Obj):Self", SETS);
             self.write_hook(number, 50, "send(target:Obj, name:Str, args:[Obj]):Obj", SENDS);
@@ -70,12 +103,16 @@ impl Generator {
         if !self.chance(percent) {
             return;
         }
-        let template = self.one_of(bodies).replace('?', self.one_of(TESTS)).replace('#', &number.to_string());
-        let body = self.within(Context { depth: 2, loops: 1, ..Context::default() }, |this| {
+        let template = self.one_of(bodies).replace('?', self.one_of(TESTS));
+        let body = self.hook_code(number, &template);
+        self.line(&format!("{head} {{\n{body}\n}}"));
+    }
+
+    fn hook_code(&mut self, number: usize, template: &str) -> String {
+        self.within(Context { depth: 2, loops: 1, ..Context::default() }, |this| {
             this.declare(&format!("count{number}"), Type::Int, true);
             this.declare(&format!("bias{number}"), Type::Int, false);
-            this.fill(&template, Type::Int)
-        });
-        self.line(&format!("{head} {{\n{body}\n}}"));
+            this.fill(&template.replace('#', &number.to_string()), Type::Int)
+        })
     }
 }

@@ -13,15 +13,16 @@ mod template;
 
 use fastrand::Rng;
 
+use crate::modes::MAY_FAIL;
 use model::{Attribute, Class, Context, Signature, Type, Variable};
 
-const SCENARIOS: usize = 5;
+const MOST_SCENARIOS: usize = 4;
 const RUNS_OF_A_SCENARIO: usize = 5;
 
 struct Generator {
     random: Rng,
     text: String,
-    /// Whether to use `Dyn`, computed names and open classes, which make an executable much larger.
+    /// Whether to use `Dyn`, computed names, and open and late classes, which make an executable much larger.
     is_reflective: bool,
     /// A name means the same type in every class, so any two classes can be inherited together.
     attributes: Vec<Attribute>,
@@ -39,7 +40,7 @@ struct Generator {
 
 pub fn generate(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
-    let is_reflective = random.usize(..20) == 0;
+    let is_reflective = random.usize(..40) == 0;
     let (attributes, operations, classes, variables, context) = Default::default();
     let mut generator = Generator {
         random,
@@ -71,7 +72,13 @@ impl Generator {
             self.write_metaclasses();
             self.write_classes();
         }
-        (0..SCENARIOS).for_each(|number| self.scenario(number));
+        (0..self.random.usize(1..=MOST_SCENARIOS)).for_each(|number| self.scenario(number));
+        if self.chance(40) {
+            self.sends_left = 3;
+            let context = Context { sendable: self.operations.len(), ..Context::WITH_OBJECTS };
+            let statements = self.within(context, Self::unguarded_statements);
+            self.line(&format!("println('{MAY_FAIL}');\n{statements}"));
+        }
     }
 
     fn scenario(&mut self, number: usize) {

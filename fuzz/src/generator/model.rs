@@ -11,6 +11,8 @@ pub enum Type {
     List,
     Obj,
     Closure,
+    /// A plain object with identity, which may be kept in a global or thrown.
+    Pair,
     /// Of `Int`, or of a narrow type that reads as one.
     Buffer(&'static str),
     Instance(usize),
@@ -26,6 +28,7 @@ impl fmt::Display for Type {
             Type::List => out.write_str("[Int]"),
             Type::Obj => out.write_str("Obj"),
             Type::Closure => out.write_str("(Int)->Int"),
+            Type::Pair => out.write_str("Pair"),
             Type::Buffer(element) => write!(out, "BufferOf({element})"),
             Type::Instance(class) => write!(out, "K{class}"),
         }

@@ -1,6 +1,7 @@
 //! Making instances, and the accesses to them and to their classes.
 
 use super::Generator;
+use super::metaclasses::Invention;
 use super::model::{Class, Type};
 
 impl Generator {
@@ -64,9 +65,15 @@ impl Generator {
     fn get(&mut self, ty: Type) -> Option<String> {
         let suitable: Vec<_> = (0..self.attributes.len()).filter(|&it| self.attributes[it].ty == ty).collect();
         let class = self.receiver_class(|class| class.attributes.iter().any(|it| suitable.contains(it)))?;
-        if let Some(hook) = self.any(&self.classes[class].hooks.clone()).filter(|_| ty == Type::Int && self.chance(15))
-        {
-            return Some(format!("K{class}.count{hook}"));
+        let hook = self.any(&self.classes[class].hooks.clone());
+        if let Some(hook) = hook.filter(|_| ty == Type::Int && self.chance(30)) {
+            return Some(match Invention::of(hook) {
+                Invention::Slot if self.chance(60) => format!("{}.derived{hook}", self.receiver(class)),
+                Invention::Operation if self.chance(60) => {
+                    format!("{}.probe{hook}({})", self.receiver(class), self.fill("`Int`", ty))
+                }
+                _ => format!("K{class}.count{hook}"),
+            });
         }
         let held: Vec<_> = suitable.into_iter().filter(|it| self.classes[class].attributes.contains(it)).collect();
         let (attribute, receiver) = (self.one_of(&held), self.receiver(class));
@@ -119,6 +126,15 @@ impl Generator {
             }
             _ => format!("{}.a{attribute} := {}", self.receiver(class), self.value_for(attribute)),
         })
+    }
+
+    /// Makes a class while the program runs, and uses an instance of it.
+    pub(super) fn use_of_a_late_class(&mut self) -> Option<String> {
+        (self.is_reflective && self.context.uses_objects && self.hook_metaclasses > 0).then_some(())?;
+        let metaclass = format!("Hooks{}", self.random.usize(..self.hook_metaclasses));
+        let class = "'Late', [Attribute.new('a0', Int), Attribute.new('a1', `type U`)], [Obj]";
+        let uses = "`a`.a0 := `Int`;\n`a`.a1 := `U`;\nnote(`a`.a0);\nnoteAny(`a`.a1)";
+        Some(self.fill(&format!("`a`:Dyn = {metaclass}.new({class}).new[Obj]();\n{uses}"), Type::Int))
     }
 
     fn replacement_of_an_operation(&mut self, class: usize) -> String {

@@ -21,11 +21,29 @@ const BRANCHES: Choices = &[
     (5, "if `Bool` {\n`block`}"),
     (4, "if `Bool` {\n`block`} else {\n`block`}"),
     (4, "try {\n`block`} catch (`a`:`error`) {\nnoteText(`a`.message);\n`block`}"),
+    (2, "try {\n`block`if `Bool` then toss(`Pair`);\n`block`} catch (`a`:Carrier) {\nnote(`a`.load.left);\n}"),
     (2, "try {\n`block`} finally {\n`block`}"),
     (2, "try {\n`block`} catch (`a`:Worse) {\n`block`} catch (`a`:Error) {\n`block`} finally {\n`block`}"),
 ];
 
 const LOOPS: Choices = &[
+    (
+        2,
+        "var `a` = `Pair`;\nfor (`b` in 0..`small`) {\n`bind b Int`try {\n`loop`if `Bool` then toss(`a`);\n\
+         } catch (`c`:Carrier) {\nnote(`c`.load.left);\n};\n}",
+    ),
+    (
+        2,
+        "var `a` = ramp(`length`, `Int`);\nvar `b` = pick(`Bool`, `a`, ramp(`length`, 3));\nvar `c` = `Int`;\ntry {\n\
+         for (i in (`Int` % 3)..`length`) { `a`[i] := (`a`[i] `bitwise` `b`[i]).wrappingAdd(`c`); }\n\
+         } finally {\nfor (item in `a`) { note(item); }\n}",
+    ),
+    (
+        1,
+        "var `a` = floatRamp(`length`);\nvar `b` = floatRamp(`length`);\nvar `c` = `Float`;\ntry {\n\
+         for (i in 0..`a`.length()) { `b`[i] := (`a`[i] `arithmetic` `c`).abs().sqrt() `arithmetic` `b`[i]; }\n\
+         } finally {\nfor (item in `b`) { noteAny(item); }\n}",
+    ),
     (
         3,
         "var `a` = 0`offset`;\nwhile (`a` `below` `buffer`.length()`offset`) {\nnote(`buffer`[`a``offset`]);\n`a` += 1;\n}",
@@ -65,6 +83,14 @@ impl Generator {
         text + &self.observations(first) + "p\n"
     }
 
+    /// Statements for the top level, where variables are globals and nothing catches an error.
+    pub(super) fn unguarded_statements(&mut self) -> String {
+        let first = self.variables.len();
+        let statement = |_| self.statement() + "println(checksum);\n";
+        let statements: String = (0..4).map(statement).collect();
+        statements + &self.observations(first) + "println(checksum);"
+    }
+
     pub(super) fn block(&mut self) -> String {
         self.within(self.context, |this| {
             let first = this.variables.len();
@@ -76,7 +102,10 @@ impl Generator {
     fn observations(&mut self, first: usize) -> String {
         let mut text = String::new();
         for Variable { name, ty, .. } in self.variables.split_at(first).1.to_vec() {
-            text += &self.observation(&name, ty);
+            // A value that is not looked at again can be made later, or never.
+            if self.chance(80) {
+                text += &self.observation(&name, ty);
+            }
         }
         text
     }
@@ -105,6 +134,8 @@ impl Generator {
             0 | 8 | 9 => return self.declaration(),
             1 | 10 => self.jump(),
             2 | 11 => self.fill("`element` := `Int`", Type::Int),
+            3 => self.fill_one_of(&[(2, "`Pair`.left += `small`"), (1, "`Pair`.right := `Obj`")], Type::Int),
+            4 if let Some(text) = self.use_of_a_late_class() => text,
             5 | 12..16 if let Some(update) = self.update_of_an_object() => update,
             6 | 16 | 17 => {
                 let ty = self.storable_type();
@@ -130,6 +161,7 @@ impl Generator {
             2..5 if self.context.uses_objects && !self.classes.is_empty() => {
                 (Type::Instance(self.random.usize(..self.classes.len())), true)
             }
+            5 => (Type::Pair, true),
             _ => (self.storable_type(), true),
         };
         let (name, value) = (self.fresh_name(), self.expression(ty));
@@ -148,7 +180,7 @@ impl Generator {
             0 | 1 if self.context.can_break => "break",
             2 | 3 if self.context.can_break => "continue",
             0 | 2 | 4 if self.context.result.is_some() => "return `T`",
-            _ => self.one_of(&["throw Oops.new('oops ' + `Int`)", "throw Worse.new('worse')"]),
+            _ => self.one_of(&["throw Oops.new('oops ' + `Int`)", "throw Worse.new('worse')", "toss(`Pair`)"]),
         };
         let condition = self.one_of(&["`Bool`", "`Bool` && `Bool`"]);
         self.fill(&format!("if {condition} then {jump}"), self.context.result.unwrap_or(Type::Int))

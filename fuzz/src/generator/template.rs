@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `Int`, `Bool`, …, `T`, `U` | an expression; `T` is the wanted type, and `U` another one |
 //! | `type T` | the name of the type |
-//! | `a`, `b` | a fresh name, the same each time |
+//! | `a`, `b`, `c` | a fresh name, the same each time |
 //! | `buffer` | a variable that holds a buffer, the same each time |
 //! | `bind a Int`, `var a Int` | nothing; from here on the name may be read, or also assigned |
 //! | `op Int` | nothing; from here on is the body of a closure with this result |
@@ -25,8 +25,8 @@ impl Generator {
     }
 
     pub(super) fn fill(&mut self, template: &str, wanted: Type) -> String {
-        let (names, other) = ([self.fresh_name(), self.fresh_name()], self.storable_type());
-        let name = |word| &names[usize::from(word == "b")];
+        let (names, other) = ([(); 3].map(|()| self.fresh_name()), self.storable_type());
+        let name = |word: &str| &names[usize::from(word.as_bytes()[0] - b'a')];
         let named_type = |word| match word {
             "T" => wanted,
             "U" => other,
@@ -37,6 +37,7 @@ impl Generator {
             "List" => Type::List,
             "Obj" => Type::Obj,
             "Closure" => Type::Closure,
+            "Pair" => Type::Pair,
             _ => panic!("no hole is called {word}, in {template}"),
         };
         self.within(Context { depth: self.context.depth + 1, ..self.context }, |this| {
@@ -45,7 +46,7 @@ impl Generator {
                 match piece.split(' ').collect::<Vec<_>>()[..] {
                     _ if position % 2 == 0 => text += piece,
                     ["buffer"] => text += buffer.get_or_insert_with(|| this.buffer()),
-                    [word @ ("a" | "b")] => text += name(word),
+                    [word @ ("a" | "b" | "c")] => text += name(word),
                     ["type", ty] => text += &named_type(ty).to_string(),
                     [kind @ ("bind" | "var"), word, ty] => this.declare(name(word), named_type(ty), kind == "var"),
                     ["op", ty] => (this.context.can_break, this.context.result) = (false, Some(named_type(ty))),
@@ -66,6 +67,9 @@ impl Generator {
             "element" => self.element(),
             "literal" => self.int_literal(),
             "small" => self.random.usize(1..6).to_string(),
+            "length" => self.one_of(&["0", "7", "8", "9", "16", "17", "17", "26", "26", "26"]).into(),
+            "bitwise" => self.one_of(&["&", "|", "^"]).into(),
+            "arithmetic" => self.one_of(&["+", "-", "*", "/"]).into(),
             "shift" => self.one_of(&["0", "1", "3", "31", "32", "62", "63", "64", "-1"]).into(),
             "mask" => self.one_of(&["1", "3", "7", "127", "255", "65535", "4294967295", "-4"]).into(),
             "offset" => self.one_of(&["", "", " + 1", " - 1"]).into(),

@@ -1,11 +1,12 @@
-//! Finds loops, and copies their beginnings.
+//! Copies the beginnings of loops.
 //!
 //! *Peeling* copies the first round, after which what does not change from round to round is simply redundant. That
 //! hoists loads and checks without changing the order of any error. *Rotating* copies the test, which leaves one
 //! branch in each round.
 
 use indexmap::IndexMap;
-use jmf_ir::{BlockId, Effect, Function, Inst, Op, Term, ValueId, cfg};
+use jmf_ir::cfg::{self, Loop};
+use jmf_ir::{BlockId, Effect, Function, Inst, Op, Term, ValueId};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::effects::{self, Summaries, Summary};
@@ -16,56 +17,25 @@ const LARGEST_ROTATED_TEST: usize = 6;
 /// Each copy looks at the whole function, so a huge one with many loops is left as it is.
 const MOST_WORK: usize = 1_000_000;
 
-pub(super) struct Loop {
-    pub header: BlockId,
-    /// In order.
-    pub blocks: Vec<BlockId>,
+fn insts<'a>(function: &'a Function, of: &'a Loop) -> impl Iterator<Item = &'a Inst> {
+    of.blocks.iter().flat_map(|&block| &function.blocks[block].insts)
 }
 
-/// Inner loops come after the loops around them.
-pub(super) fn natural_loops(function: &Function) -> Vec<Loop> {
-    let predecessors = cfg::predecessors(function);
-    let find = |(header, sources): (BlockId, &smallvec::SmallVec<[BlockId; 2]>)| {
-        let mut pending: Vec<_> = sources.iter().copied().filter(|&from| from >= header).collect();
-        pending.first()?;
-        let mut inside = FxHashSet::from_iter([header]);
-        while let Some(block) = pending.pop() {
-            if inside.insert(block) {
-                pending.extend(&predecessors[block]);
-            }
-        }
-        let mut blocks: Vec<_> = inside.into_iter().collect();
-        blocks.sort_unstable();
-        Some(Loop { header, blocks })
-    };
-    predecessors.iter_enumerated().filter_map(find).collect()
+fn has_try(function: &Function, of: &Loop) -> bool {
+    of.blocks.iter().any(|&block| matches!(function.blocks[block].term, Term::Try { .. }))
 }
 
-impl Loop {
-    pub fn contains(&self, block: BlockId) -> bool {
-        self.blocks.binary_search(&block).is_ok()
-    }
-
-    fn insts<'a>(&'a self, function: &'a Function) -> impl Iterator<Item = &'a Inst> {
-        self.blocks.iter().flat_map(|&block| &function.blocks[block].insts)
-    }
-
-    fn has_try(&self, function: &Function) -> bool {
-        self.blocks.iter().any(|&block| matches!(function.blocks[block].term, Term::Try { .. }))
-    }
-
-    pub fn writes(&self, function: &Function, summaries: &Summaries) -> Summary {
-        // A block that only throws is outside the loop, though its handler may be inside.
-        let mut summary = if self.has_try(function) { Summary::anything() } else { Summary::default() };
-        self.insts(function).for_each(|inst| summary.add(inst, summaries));
-        summary
-    }
+pub(super) fn writes(function: &Function, of: &Loop, summaries: &Summaries) -> Summary {
+    // What a callee writes on its way to an error is in no summary.
+    let mut summary = if has_try(function, of) { Summary::anything() } else { Summary::default() };
+    insts(function, of).for_each(|inst| summary.add(inst, summaries));
+    summary
 }
 
 fn copyable_loops(function: &Function) -> Vec<Loop> {
-    let mut loops = natural_loops(function);
+    let mut loops = cfg::natural_loops(function);
     let is_affordable = loops.len() * function.blocks.len() <= MOST_WORK;
-    loops.retain(|it| is_affordable && !it.has_try(function));
+    loops.retain(|it| is_affordable && !has_try(function, it));
     loops
 }
 
@@ -76,7 +46,7 @@ pub(super) fn peel(summaries: &Summaries, function: &mut Function) -> bool {
     let homes = ssa::homes(function);
     loops.retain(|it| {
         let is_innermost = !it.blocks[1..].iter().any(|block| headers.contains(block));
-        let writes = it.writes(function, summaries);
+        let writes = writes(function, it, summaries);
         let is_repeated = |inst: &Inst| {
             let is_steady = effects::read_place(inst.op).map_or_else(
                 || {
@@ -88,7 +58,7 @@ pub(super) fn peel(summaries: &Summaries, function: &mut Function) -> bool {
             );
             is_steady && inst.args.iter().all(|&arg| !it.contains(homes[arg]))
         };
-        is_innermost && it.insts(function).count() <= LARGEST_PEELED && it.insts(function).any(is_repeated)
+        is_innermost && insts(function, it).count() <= LARGEST_PEELED && insts(function, it).any(is_repeated)
     });
     loops.iter().for_each(|it| copy_beginning(function, it, &it.blocks));
     !loops.is_empty()

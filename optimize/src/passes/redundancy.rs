@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::effects::{self, Summaries, Summary};
-use super::loops::natural_loops;
+use super::loops;
 use super::ssa::{self, Replacements};
 
 /// How many loaded values are remembered on one path.
@@ -70,7 +70,7 @@ pub(super) fn remove(program: &Program, summaries: &Summaries, function: &mut Fu
     }
     let predecessors = cfg::predecessors(function);
     let loop_writes: FxHashMap<_, _> =
-        natural_loops(function).iter().map(|it| (it.header, it.writes(function, summaries))).collect();
+        cfg::natural_loops(function).iter().map(|it| (it.header, loops::writes(function, it, summaries))).collect();
     let mut memories: IndexVec<BlockId, Memory> = index_vec![Memory::new(); function.blocks.len()];
 
     for id in function.blocks.indices() {

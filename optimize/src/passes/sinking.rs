@@ -1,10 +1,8 @@
 //! Moves the making of boxes, list cells and strings to where they are needed, which is often only an error's path.
 
 use index_vec::{IndexVec, index_vec};
-use jmf_ir::cfg::Dominators;
+use jmf_ir::cfg::{Dominators, natural_loops};
 use jmf_ir::{BlockId, ClassId, Effect, Function, Inst, Op, Prim, Program, ValueId};
-
-use super::loops::natural_loops;
 
 /// What is moved keeps its operands alive, so moving a long chain to its end would keep all of them at once.
 const MOST_MOVED_TO_A_BLOCK: usize = 32;
