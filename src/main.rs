@@ -10,6 +10,7 @@ mod lsp;
 mod output;
 mod pipeline;
 mod replace;
+mod scratch;
 mod signals;
 mod svg;
 mod testing;
@@ -28,6 +29,7 @@ const STACK_BYTES: usize = 1 << 30;
 fn main() -> ExitCode {
     let command = commands::parse(std::env::args_os().collect());
     crash::report_panics();
+    signals::survive_file_limits();
     let outcome = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| command.execute()) {
         Ok(compiler) => compiler.join().unwrap_or(Err(Failure::Exit(failure::COMPILER_BUG))),
         Err(error) => Err(Failure::io("cannot reserve the compiler's stack", &error)),

@@ -1,4 +1,4 @@
-//! Lets work with temporary files clean up before Ctrl-C ends the process.
+//! Keeps signals from ending the process in the middle of writing a file.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock};
@@ -16,6 +16,12 @@ pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
         let _ = low_level::emulate_default_handler(signal as i32);
     }
     result
+}
+
+/// Turns a limit on the size of files into an error of the write, in place of a signal that ends the process.
+pub fn survive_file_limits() {
+    #[cfg(unix)]
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
 
 #[derive(Default)]

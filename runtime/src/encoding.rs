@@ -4,8 +4,11 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-/// A line of standard input, without its line end.
+const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+/// A line of standard input, without its line end or the byte-order mark of a file that was piped in.
 pub fn decode_line(line: &[u8]) -> String {
+    let line = line.strip_prefix(UTF8_MARK).unwrap_or(line);
     let line = line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line));
     String::from_utf8_lossy(line).into_owned()
 }
@@ -15,7 +18,7 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<String, String> {
     match &bytes[..] {
         [0xFF, 0xFE, rest @ ..] => return decode_utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => return decode_utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, ..] => drop(bytes.drain(..3)),
+        marked if marked.starts_with(UTF8_MARK) => drop(bytes.drain(..UTF8_MARK.len())),
         _ => {}
     }
     String::from_utf8(bytes).map_err(|error| {

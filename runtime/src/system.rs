@@ -10,6 +10,9 @@ pub fn read_file(path: &str) -> Result<String, String> {
 }
 
 pub fn write_file(path: &str, text: &str) -> Result<(), String> {
+    #[cfg(native)]
+    return crate::native::files::write_file(path, text);
+    #[cfg(not(native))]
     std::fs::write(path, text).map_err(|error| describe(&error))
 }
 

@@ -1,13 +1,12 @@
 //! `jmf run`
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::path::PathBuf;
 
 use crate::failure::{Failure, Outcome};
 use crate::host::SystemHost;
 use crate::pipeline::{Compilation, Rules};
-use crate::{replace, signals};
+use crate::scratch::ScratchFile;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,18 +32,8 @@ pub fn execute(args: Args) -> Outcome {
         return interpret(&mut compilation, arguments.collect());
     }
     let optimized = compilation.optimized(!args.no_specialize)?;
-    let object = compilation.generate(&optimized, &jmf_codegen::Options { native_cpu: false, listing: None })?;
-    let executable = signals::deferred(|| link_without_name(&object))?;
-    Err(become_program(&executable, &args))
-}
-
-/// An open file outlives its name, so nothing is left to remove once the program has started.
-pub fn link_without_name(object: &jmf_codegen::Object) -> Outcome<File> {
-    let parent = std::env::temp_dir();
-    let folder = replace::scratch_folder(&parent).map_err(|error| Failure::file("write in", &parent, &error))?;
-    let path = folder.path().join("program");
-    jmf_codegen::link_with(&object.bytes, &object.libraries, &path)?;
-    File::open(&path).map_err(|error| Failure::file("read", &path, &error))
+    let object = compilation.generate(&optimized, &jmf_codegen::Options::default())?;
+    Err(become_program(&ScratchFile::executable(&object)?, &args))
 }
 
 pub fn interpret(compilation: &mut Compilation, arguments: Vec<String>) -> Outcome {
@@ -59,16 +48,14 @@ pub fn interpret(compilation: &mut Compilation, arguments: Vec<String>) -> Outco
 
 /// Replaces this process, so that signals and the exit status are the program's own. Returns only if that fails.
 #[cfg(unix)]
-fn become_program(executable: &File, args: &Args) -> Failure {
-    use std::os::fd::AsRawFd;
+fn become_program(executable: &ScratchFile, args: &Args) -> Failure {
     use std::os::unix::process::CommandExt;
 
-    let path = format!("/proc/self/fd/{}", executable.as_raw_fd());
-    let error = std::process::Command::new(path).arg0(&args.file).args(&args.arguments).exec();
+    let error = std::process::Command::new(&executable.path).arg0(&args.file).args(&args.arguments).exec();
     Failure::io("cannot start the program (it needs /proc, and a TMPDIR that allows executables)", &error)
 }
 
 #[cfg(not(unix))]
-fn become_program(_: &File, _: &Args) -> Failure {
-    Failure::Environment("this platform can only run programs with --interpret".into())
+fn become_program(_: &ScratchFile, _: &Args) -> Failure {
+    jmf_codegen::Error::UnsupportedPlatform.into()
 }

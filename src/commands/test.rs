@@ -10,8 +10,9 @@ use crate::discover::{self, Discovered};
 use crate::failure::{self, Failure, Outcome};
 use crate::output::{self, counted};
 use crate::pipeline::{Compilation, Rules};
+use crate::replace;
+use crate::scratch::ScratchFile;
 use crate::testing::{Case, Problem, Suite, Trial, junit, report};
-use crate::{replace, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -85,8 +86,7 @@ fn run_file(file: &Path, args: &Args) -> Outcome<Suite> {
     if !compilation.has_errors() && !chosen.is_empty() && !args.interpret {
         let optimized = compilation.optimize(true);
         if !compilation.has_errors() {
-            object =
-                Some(compilation.generate(&optimized, &jmf_codegen::Options { native_cpu: false, listing: None })?);
+            object = Some(compilation.generate(&optimized, &jmf_codegen::Options::default())?);
         }
     }
     let problem = Problem::of_compilation(&compilation.diagnostics, &compilation.checker.program.sources);
@@ -96,10 +96,10 @@ fn run_file(file: &Path, args: &Args) -> Outcome<Suite> {
         suite.cases.push(case);
         return Ok(suite);
     }
-    let executable = object.map(|object| signals::deferred(|| super::run::link_without_name(&object))).transpose()?;
+    let executable = object.as_ref().map(ScratchFile::executable).transpose()?;
     for (index, test) in chosen {
         let command = match &executable {
-            Some(executable) => Command::new(crate::testing::path_of(executable)),
+            Some(executable) => Command::new(&executable.path),
             None => interpreter(file, args.rules)?,
         };
         let trial = Trial { index, test, timeout: Duration::from_secs(args.timeout) };

@@ -12,14 +12,26 @@ const ESCAPED_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').r
 
 /// A document that is no file, such as `untitled:1`, goes by its URI.
 pub fn path_of(uri: &str) -> PathBuf {
-    match uri.strip_prefix("file://") {
-        Some(rest) => percent_decode_str(rest.trim_start_matches("localhost")).decode_utf8_lossy().as_ref().into(),
-        None => uri.into(),
-    }
+    let Some(rest) = uri.strip_prefix("file://") else { return uri.into() };
+    let path = percent_decode_str(rest.trim_start_matches("localhost")).decode_utf8_lossy();
+    if cfg!(windows) { to_windows(&path).into() } else { path.as_ref().into() }
 }
 
 pub fn uri_of(path: &Path) -> String {
-    format!("file://{}", utf8_percent_encode(&path.to_string_lossy(), ESCAPED_IN_PATH))
+    let path = path.to_string_lossy();
+    let path = if cfg!(windows) { from_windows(&path).into() } else { path };
+    format!("file://{}", utf8_percent_encode(&path, ESCAPED_IN_PATH))
+}
+
+/// What follows `file://` is `/c:/folder` for a drive, and `server/share` for a network folder.
+fn to_windows(path: &str) -> String {
+    path.strip_prefix('/').map_or_else(|| format!("//{path}"), str::to_owned).replace('/', r"\")
+}
+
+/// Takes the long forms too, which `canonicalize` gives.
+fn from_windows(path: &str) -> String {
+    let path = path.replace('\\', "/").replacen("//?/UNC/", "//", 1).replacen("//?/", "", 1);
+    path.strip_prefix("//").map_or_else(|| format!("/{path}"), str::to_owned)
 }
 
 pub fn range(source: &Source, span: Span) -> Value {
@@ -46,4 +58,20 @@ pub fn offset(text: &str, position: &Value) -> Reply<usize> {
         }
     }
     Ok(text.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{from_windows, to_windows};
+
+    #[test]
+    fn windows_paths_have_a_drive_or_a_server() {
+        for (in_uri, short, long) in [
+            ("/c:/my work/a.jmf", r"c:\my work\a.jmf", r"\\?\c:\my work\a.jmf"),
+            ("server/share/a.jmf", r"\\server\share\a.jmf", r"\\?\UNC\server\share\a.jmf"),
+        ] {
+            assert_eq!(to_windows(in_uri), short);
+            assert_eq!([short, long].map(from_windows), [in_uri; 2]);
+        }
+    }
 }

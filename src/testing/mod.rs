@@ -9,7 +9,7 @@ use std::time::Duration;
 use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, printable, render};
 
 pub use junit::junit;
-pub use trial::{Trial, path_of};
+pub use trial::Trial;
 
 /// The tests of one file.
 pub struct Suite {

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -11,6 +10,7 @@ use jmf_typeck::Test;
 
 use super::{Case, Problem};
 use crate::failure::{Failure, Outcome};
+use crate::scratch::ScratchFile;
 
 /// How much of the end of each stream is kept.
 const KEPT_BYTES: u64 = 64 << 10;
@@ -30,11 +30,6 @@ struct Ending {
     err: String,
 }
 
-/// A name by which a child can reach a file that has no other.
-pub fn path_of(file: &File) -> PathBuf {
-    format!("/proc/{}/fd/{}", std::process::id(), std::os::fd::AsRawFd::as_raw_fd(file)).into()
-}
-
 impl Trial {
     pub fn run(&self, command: Command, sources: &Sources) -> Outcome<Case> {
         let start = Instant::now();
@@ -46,11 +41,11 @@ impl Trial {
 
     /// The files have no names, so an interrupted run leaves nothing behind.
     fn execute(&self, mut command: Command) -> io::Result<Ending> {
-        let (out, err, passed) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
-        command.env("JMF_TEST_INDEX", self.index.to_string()).env("JMF_TEST_PASSED", path_of(&passed));
+        let (out, err, passed) = (tempfile::tempfile()?, tempfile::tempfile()?, ScratchFile::empty()?);
+        command.env("JMF_TEST_INDEX", self.index.to_string()).env("JMF_TEST_PASSED", &passed.path);
         let mut child = command.stdin(Stdio::null()).stdout(out.try_clone()?).stderr(err.try_clone()?).spawn()?;
         let status = wait(&mut child, self.timeout)?;
-        Ok(Ending { status, has_returned: passed.metadata()?.len() > 0, out: tail(out)?, err: tail(err)? })
+        Ok(Ending { status, has_returned: passed.file.metadata()?.len() > 0, out: tail(out)?, err: tail(err)? })
     }
 
     fn problem(&self, ending: &Ending, sources: &Sources) -> Option<Problem> {

@@ -54,6 +54,20 @@ fn a_full_disk_is_an_io_error() {
 }
 
 #[test]
+fn a_file_that_cannot_grow_keeps_what_it_held() {
+    let writer = "writeFile('data', 'a longer text'); writeFile('data', 'earlier');\n\
+                  var text = 'x'; for (i in 0..24) { text := text + text; } writeFile('data', text);";
+    let project = Project::new().with("a.jmf", writer);
+    for line in RUNS {
+        // A limit on the size of files stands in for a full disk.
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!("ulimit -f 8192; exec \"$0\" {line} a.jmf"), env!("CARGO_BIN_EXE_jmf")]);
+        assert!(exits(1, command.current_dir(project.path(""))).err.starts_with("error: IOError"));
+        assert_eq!(project.read("data"), b"earlier");
+    }
+}
+
+#[test]
 fn data_is_read_however_it_was_saved() {
     let reader = "import 'std/json';\nfor (path in args()) { println(fromJson[[Str]](readFile(path))); }";
     let variants = saved_variants("[\n  \"größe\",\n  \"😀\"\n]");

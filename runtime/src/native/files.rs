@@ -12,14 +12,19 @@ pub const STANDARD_OUTPUT: Stream = Stream(1);
 pub const STANDARD_ERROR: Stream = Stream(2);
 
 const READ_ONLY: c_int = 0;
-/// `O_WRONLY | O_CREAT | O_TRUNC`.
-const WRITE_ANEW: c_int = 0o1101;
+/// `O_WRONLY | O_CREAT`.
+const WRITE_OR_CREATE: c_int = 0o101;
+const FROM_START: c_int = 0;
+const FROM_END: c_int = 2;
 const LEAST_READ: usize = 16 << 10;
 
 unsafe extern "C" {
     fn open(path: *const c_char, flags: c_int, ...) -> c_int;
     fn read(stream: c_int, buffer: *mut u8, size: usize) -> isize;
     fn write(stream: c_int, bytes: *const u8, size: usize) -> isize;
+    safe fn lseek(stream: c_int, offset: i64, origin: c_int) -> i64;
+    safe fn fallocate(stream: c_int, mode: c_int, offset: i64, length: i64) -> c_int;
+    safe fn ftruncate(stream: c_int, length: i64) -> c_int;
     safe fn close(stream: c_int) -> c_int;
     safe fn isatty(stream: c_int) -> c_int;
     safe fn strerror(number: c_int) -> *const c_char;
@@ -32,6 +37,8 @@ pub struct Errno(pub c_int);
 impl Errno {
     const INTERRUPTED: Errno = Errno(4);
     pub const NOT_OPEN: Errno = Errno(9);
+    /// `EFBIG`, `ENOSPC` and `EDQUOT`.
+    const NO_ROOM: [Errno; 3] = [Errno(27), Errno(28), Errno(122)];
     pub const BROKEN_PIPE: Errno = Errno(32);
     pub const IN_PROGRESS: Errno = Errno(115);
 
@@ -78,6 +85,21 @@ impl Stream {
         }
         Ok(())
     }
+
+    /// Reserves the room first, so that a full disk leaves the earlier contents as they were. A pipe or a device
+    /// can neither reserve nor be cut, and is just written to.
+    fn replace_contents(self, bytes: &[u8]) -> Result<(), Errno> {
+        let (earlier_length, length) = (lseek(self.0, 0, FROM_END), bytes.len() as i64);
+        lseek(self.0, 0, FROM_START);
+        if let Err(cause) = attempt(|| fallocate(self.0, 0, 0, length) as isize)
+            && Errno::NO_ROOM.contains(&cause)
+        {
+            ftruncate(self.0, earlier_length);
+            return Err(cause);
+        }
+        ftruncate(self.0, length);
+        self.write_all(bytes)
+    }
 }
 
 fn with_file<T>(path: &str, flags: c_int, work: impl FnOnce(Stream) -> Result<T, Errno>) -> Result<T, String> {
@@ -98,5 +120,5 @@ pub fn read_file(path: &str) -> Result<String, String> {
 }
 
 pub fn write_file(path: &str, text: &str) -> Result<(), String> {
-    with_file(path, WRITE_ANEW, |file| file.write_all(text.as_bytes()))
+    with_file(path, WRITE_OR_CREATE, |file| file.replace_contents(text.as_bytes()))
 }

@@ -5,7 +5,7 @@ mod console;
 mod coroutines;
 mod entry;
 mod failure;
-mod files;
+pub mod files;
 mod heap;
 mod language_items;
 pub mod network;

@@ -4,22 +4,20 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::hash::{DefaultHasher, Hasher};
 use std::io::{self, BufRead, BufReader, Seek};
-use std::os::fd::AsRawFd;
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::Instant;
 
 use jmf_diagnostics::printable;
 
-use crate::commands::run::link_without_name;
 use crate::failure::{Failure, Outcome};
-use crate::signals;
+use crate::scratch::ScratchFile;
 
 /// The first line that `JMF_GC_STATS` makes a program write as it ends.
 const ALLOCATED: &str = "bytes allocated: ";
 const PEAK: &str = "peak rss bytes: ";
 
 pub struct Trial {
-    executable: File,
+    executable: ScratchFile,
     pub figures: Figures,
     /// A hash of standard output.
     pub output: Option<u64>,
@@ -41,7 +39,7 @@ pub struct Mishap {
 
 impl Trial {
     pub fn new(object: &jmf_codegen::Object, instance_bytes: Option<u64>) -> Outcome<Self> {
-        let executable = signals::deferred(|| link_without_name(object))?;
+        let executable = ScratchFile::executable(object)?;
         let figures = Figures { seconds: f64::INFINITY, peak_bytes: None, allocated_bytes: None, instance_bytes };
         Ok(Self { executable, figures, output: None, output_varies: false })
     }
@@ -53,7 +51,7 @@ impl Trial {
     /// The streams are files, so that the program never waits for a reader.
     fn measure(&mut self, arguments: &[OsString]) -> io::Result<Option<Mishap>> {
         let (mut out, mut err) = (tempfile::tempfile()?, tempfile::tempfile()?);
-        let mut command = Command::new(format!("/proc/self/fd/{}", self.executable.as_raw_fd()));
+        let mut command = Command::new(&self.executable.path);
         command.args(arguments).env("JMF_GC_STATS", "1");
         command.stdin(Stdio::null()).stdout(out.try_clone()?).stderr(err.try_clone()?);
         let start = Instant::now();
