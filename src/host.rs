@@ -49,6 +49,18 @@ impl Host for SystemHost {
         system::write_file(path, text)
     }
 
+    fn file_exists(&self, path: &str) -> bool {
+        std::path::Path::new(path).exists()
+    }
+
+    fn remove_file(&mut self, path: &str) -> Result<(), String> {
+        system::remove_file(path)
+    }
+
+    fn replace_file(&mut self, path: &str, text: &str) -> Result<(), String> {
+        system::replace_file(path, text)
+    }
+
     fn args(&self) -> Vec<String> {
         self.args.clone()
     }

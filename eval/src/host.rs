@@ -13,6 +13,9 @@ pub trait Host {
     fn read_line(&mut self) -> Option<String>;
     fn read_file(&mut self, path: &str) -> Result<String, String>;
     fn write_file(&mut self, path: &str, text: &str) -> Result<(), String>;
+    fn file_exists(&self, path: &str) -> bool;
+    fn remove_file(&mut self, path: &str) -> Result<(), String>;
+    fn replace_file(&mut self, path: &str, text: &str) -> Result<(), String>;
     fn args(&self) -> Vec<String>;
     fn env(&self, name: &str) -> Option<String>;
     fn nano_time(&self) -> i64;
@@ -47,6 +50,11 @@ impl Machine<'_, '_> {
             (Prim::WriteFile, _) => {
                 return Ok(Value::Bool(host.write_file(&texts[0], &texts[1]).map_err(remember).is_ok()));
             }
+            (Prim::ReplaceFile, _) => {
+                return Ok(Value::Bool(host.replace_file(&texts[0], &texts[1]).map_err(remember).is_ok()));
+            }
+            (Prim::RemoveFile, _) => return Ok(Value::Bool(host.remove_file(&texts[0]).map_err(remember).is_ok())),
+            (Prim::FileExists, _) => return Ok(Value::Bool(host.file_exists(&texts[0]))),
             (Prim::ReadLine, _) => host.read_line(),
             (Prim::ReadFile, _) => host.read_file(&texts[0]).map_err(remember).ok(),
             (Prim::LastIoError, _) => Some(self.last_io_error.clone()),

@@ -24,6 +24,7 @@ impl Machine<'_, '_> {
             Prim::StrCompare => return Ok(Value::Int(first.cmp(self.chars(args[1])) as i64)),
             Prim::StrHash => return Ok(Value::Int(text::hash(first.iter().map(|&c| c.into())).into())),
             Prim::StrToFloat => return Ok(Value::float(text::parse_float(&owned()))),
+            Prim::IsLetter => return Ok(Value::Bool(text::is_letter(int(args[0])))),
             Prim::StrIndexOf => {
                 let (from, part) = (int(args[2]) as usize, self.chars(args[1]));
                 let found = (from..=first.len()).find(|&start| first[start..].starts_with(part));

@@ -68,13 +68,15 @@ prims! {
         FloatAbs "floatAbs", Sqrt "sqrt", Floor "floor", Ceil "ceil", Sin "sin", Cos "cos", Tan "tan",
         Atan2 "atan2", Exp "exp", Log "log", Pow "pow";
     Guarded: StrLength "strLength", StrCodeAt "strCodeAt", StrEqual "strEqual", StrCompare "strCompare",
-        StrHash "strHash", StrIndexOf "strIndexOf", StrToFloat "strToFloat", IdentityHash "identityHash";
+        StrHash "strHash", StrIndexOf "strIndexOf", StrToFloat "strToFloat", IdentityHash "identityHash",
+        IsLetter "isLetter";
     Allocates: StrConcat "strConcat", StrSlice "strSlice", StrFromCode "strFromCode", StrJoin "strJoin",
         StrUpper "strUpper", StrLower "strLower", IntToStr "intToStr", FloatToStr "floatToStr",
         FloatFixed "floatFixed";
     External: Print "print", PrintError "printError", ReadLine "readLine", ReadFile "readFile",
         WriteFile "writeFile", LastIoError "lastIoError", ArgumentCount "argumentCount", Argument "argument",
-        Environment "environment", NanoTime "nanoTime", Exit "exit", ReportUncaught "reportUncaught";
+        Environment "environment", NanoTime "nanoTime", Exit "exit", ReportUncaught "reportUncaught",
+        FileExists "fileExists", RemoveFile "removeFile", ReplaceFile "replaceFile";
     Anything: Throw "throw", Rethrow "rethrow", Freeze "freeze";
     Pure: SingleBits "singleBits", SingleFromBits "singleFromBits";
     External: NewStack "newStack", KeepTrace "keepTrace", SymbolAddress "symbolAddress",

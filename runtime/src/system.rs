@@ -16,6 +16,15 @@ pub fn write_file(path: &str, text: &str) -> Result<(), String> {
     std::fs::write(path, text).map_err(|error| describe(&error))
 }
 
+pub fn remove_file(path: &str) -> Result<(), String> {
+    std::fs::remove_file(path).map_err(|error| describe(&error))
+}
+
+#[cfg(not(native))]
+pub use self::write_file as replace_file;
+#[cfg(native)]
+pub use crate::native::files::replace_file;
+
 /// The next line of standard input without its line end, or `None` at the end.
 pub fn read_line() -> Option<String> {
     let mut line = Vec::new();

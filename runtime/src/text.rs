@@ -75,6 +75,10 @@ pub fn parse_float(text: &str) -> f64 {
     text.parse().ok().filter(|_| is_number).unwrap_or(f64::NAN)
 }
 
+pub fn is_letter(code: i64) -> bool {
+    char::from_u32(code as u32).is_some_and(char::is_alphabetic)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

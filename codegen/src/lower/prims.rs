@@ -25,7 +25,8 @@ pub fn routine_of(prim: Prim) -> Option<Routine> {
     same_names! {
         FloatRemainder Sin Cos Tan Atan2 Exp Log Pow
         StrCompare StrIndexOf StrToFloat StrConcat StrSlice StrFromCode StrJoin StrUpper StrLower
-        IntToStr FloatToStr FloatFixed
+        IsLetter IntToStr FloatToStr FloatFixed
+        FileExists RemoveFile ReplaceFile
         Print PrintError ReadLine ReadFile WriteFile LastIoError ArgumentCount Argument Environment NanoTime Exit
         Throw Rethrow ReportUncaught
         NewStack SwitchStack KeepTrace Network CallbackAddress

@@ -1,6 +1,7 @@
 //! Files and streams, through the C library. A failure is the text that a program shows, as in `system`.
 
 use alloc::ffi::CString;
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::ffi::{CStr, c_char, c_int};
@@ -16,6 +17,13 @@ const READ_ONLY: c_int = 0;
 const WRITE_OR_CREATE: c_int = 0o101;
 const FROM_START: c_int = 0;
 const FROM_END: c_int = 2;
+/// `O_WRONLY | O_CREAT | O_EXCL`.
+const CREATE_NEW: c_int = 0o301;
+const EXISTS: c_int = 0;
+const IS_WRITABLE: c_int = 2;
+const SYS_LSTAT: i64 = 6;
+const KIND_BITS: u32 = 0o170000;
+const REGULAR_FILE: u32 = 0o100000;
 const LEAST_READ: usize = 16 << 10;
 
 unsafe extern "C" {
@@ -25,6 +33,12 @@ unsafe extern "C" {
     safe fn lseek(stream: c_int, offset: i64, origin: c_int) -> i64;
     safe fn fallocate(stream: c_int, mode: c_int, offset: i64, length: i64) -> c_int;
     safe fn ftruncate(stream: c_int, length: i64) -> c_int;
+    fn access(path: *const c_char, mode: c_int) -> c_int;
+    fn rename(from: *const c_char, to: *const c_char) -> c_int;
+    fn unlink(path: *const c_char) -> c_int;
+    fn syscall(number: i64, ...) -> i64;
+    safe fn fchmod(stream: c_int, mode: u32) -> c_int;
+    safe fn fsync(stream: c_int) -> c_int;
     safe fn close(stream: c_int) -> c_int;
     safe fn isatty(stream: c_int) -> c_int;
     safe fn strerror(number: c_int) -> *const c_char;
@@ -102,8 +116,18 @@ impl Stream {
     }
 }
 
+fn c_path(path: &str) -> Result<CString, String> {
+    CString::new(path).map_err(|_| "file name contained an unexpected NUL byte".into())
+}
+
+/// Makes a call that takes a path, and gives -1 on failure.
+fn with_path(path: &str, call: impl Fn(*const c_char) -> c_int) -> Result<(), String> {
+    let path = c_path(path)?;
+    attempt(|| call(path.as_ptr()) as isize).map(drop).map_err(Errno::describe)
+}
+
 fn with_file<T>(path: &str, flags: c_int, work: impl FnOnce(Stream) -> Result<T, Errno>) -> Result<T, String> {
-    let path = CString::new(path).map_err(|_| "file name contained an unexpected NUL byte")?;
+    let path = c_path(path)?;
     // SAFETY: the path is a C string, and the mode that `O_CREAT` needs is there.
     let file = attempt(|| unsafe { open(path.as_ptr(), flags, 0o666) } as isize).map_err(Errno::describe)? as c_int;
     let result = work(Stream(file));
@@ -121,4 +145,47 @@ pub fn read_file(path: &str) -> Result<String, String> {
 
 pub fn write_file(path: &str, text: &str) -> Result<(), String> {
     with_file(path, WRITE_OR_CREATE, |file| file.replace_contents(text.as_bytes()))
+}
+
+pub fn file_exists(path: &str) -> bool {
+    // SAFETY: the path is a C string.
+    with_path(path, |path| unsafe { access(path, EXISTS) }).is_ok()
+}
+
+pub fn remove_file(path: &str) -> Result<(), String> {
+    // SAFETY: the path is a C string.
+    with_path(path, |path| unsafe { unlink(path) })
+}
+
+/// Writes a draft beside the file, and renames it. A link, a pipe or a device would be lost so, and is written to.
+pub fn replace_file(path: &str, text: &str) -> Result<(), String> {
+    let (target, mode) = (c_path(path)?, mode_of(path));
+    match mode {
+        Some(mode) if mode & KIND_BITS != REGULAR_FILE => return write_file(path, text),
+        // SAFETY: the path is a C string.
+        Some(_) => with_path(path, |path| unsafe { access(path, IS_WRITABLE) })?,
+        None => {}
+    }
+    let folder = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
+    let draft = format!("{folder}.jmf-draft-{}", super::os::nanoseconds());
+    let written = with_file(&draft, CREATE_NEW, |file| {
+        if let Some(mode) = mode {
+            fchmod(file.0, mode & 0o777);
+        }
+        Ok(file.write_all(text.as_bytes()).and_then(|()| attempt(|| fsync(file.0) as isize)))
+    })?;
+    written
+        .map_err(Errno::describe)
+        // SAFETY: both paths are C strings.
+        .and_then(|_| with_path(&draft, |draft| unsafe { rename(draft, target.as_ptr()) }))
+        .inspect_err(|_| drop(remove_file(&draft)))
+}
+
+/// The kind and permissions of what is at the path, without following a link. Older C libraries export no `lstat`.
+fn mode_of(path: &str) -> Option<u32> {
+    let mut status = [0u32; 36];
+    let room = status.as_mut_ptr();
+    // SAFETY: the path is a C string, and the kernel's `stat` takes 144 bytes, with `st_mode` at 24.
+    with_path(path, |path| unsafe { syscall(SYS_LSTAT, path, room) } as c_int).ok()?;
+    Some(status[6])
 }

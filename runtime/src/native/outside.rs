@@ -54,6 +54,18 @@ pub extern "C" fn write_file(path: Object, text: Object) -> bool {
     runtime().outside.attempt(files::write_file(&to_str(path), &to_str(text))).is_some()
 }
 
+pub extern "C" fn file_exists(path: Object) -> bool {
+    files::file_exists(&to_str(path))
+}
+
+pub extern "C" fn remove_file(path: Object) -> bool {
+    runtime().outside.attempt(files::remove_file(&to_str(path))).is_some()
+}
+
+pub extern "C" fn replace_file(path: Object, text: Object) -> bool {
+    runtime().outside.attempt(files::replace_file(&to_str(path), &to_str(text))).is_some()
+}
+
 pub extern "C" fn last_io_error() -> Object {
     let runtime = runtime();
     runtime.string(&runtime.outside.last_error.clone())

@@ -161,6 +161,10 @@ extern "C" fn index_of(string: Object, part: Object, from: usize) -> i64 {
     found.map_or(-1, |index| (from + index) as i64)
 }
 
+pub extern "C" fn is_letter(code: i64) -> bool {
+    text::is_letter(code)
+}
+
 pub extern "C" fn to_float(string: Object) -> f64 {
     text::parse_float(&to_str(string))
 }
