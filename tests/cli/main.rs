@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod diagram;
 mod errors;
+mod examples;
 mod explain;
 mod failing;
 mod files;
