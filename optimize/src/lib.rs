@@ -3,6 +3,7 @@
 
 mod assumptions;
 mod optimizer;
+mod outlining;
 mod outside;
 mod passes;
 mod reachability;
@@ -48,6 +49,7 @@ pub fn optimize(world: &mut dyn World, entry: FuncId, options: Options) -> Optim
     let accessors = sites.iter().flat_map(|site| &site.accessors);
     let accessors = accessors.filter_map(|&id| Some((id, optimizer.known_code(id)?))).collect();
     optimizer.polish(&mut executable);
+    outlining::cut_huge_functions(optimizer.world.program_mut(), &mut executable);
     executable.outside.imports = outside::imports(optimizer.world, &executable);
     Optimized { executable, sites, accessors }
 }

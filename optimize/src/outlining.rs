@@ -11,9 +11,11 @@ use jmf_ir::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::passes;
+
 /// In instructions and blocks.
 const SMALLEST_PIECE: usize = 1_500;
-/// A longer block is divided, to give places for a cut.
+/// A longer block is divided, to give places for a cut. A prime, so that they fall all over a repeating pattern.
 const LONGEST_BLOCK: usize = 97;
 const MOST_ARGUMENTS: usize = 100;
 
@@ -38,6 +40,7 @@ pub(crate) fn cut_huge_functions(program: &mut Program, executable: &mut Executa
             });
         }
     }
+    pieces.iter().for_each(|(_, piece)| passes::check(program, piece, "outlining"));
     executable.functions.extend(pieces);
 }
 
@@ -110,7 +113,6 @@ fn closed_regions(function: &Function, dominators: &Dominators) -> IndexVec<Bloc
         let parent = dominators.parent[id];
         highest[parent] = highest[parent].min(reached);
     }
-    // A handler is entered with an error, not by a jump, and that stays so: only its code is moved.
     is_closed
 }
 
@@ -122,7 +124,12 @@ fn block_that_calls(function: &mut Function, piece: FuncId, args: Args) -> Block
 }
 
 /// Moves these blocks, which are in order, to a function of their own.
-fn extract(from: &mut Function, blocks: &[BlockId], params: &[ValueId], constants: &FxHashMap<ValueId, Inst>) -> Function {
+fn extract(
+    from: &mut Function,
+    blocks: &[BlockId],
+    params: &[ValueId],
+    constants: &FxHashMap<ValueId, Inst>,
+) -> Function {
     let (mut types, mut new_values, mut used_constants) = (IndexVec::new(), FxHashMap::default(), Vec::new());
     let mut rename = |value: ValueId| {
         *new_values.entry(value).or_insert_with(|| {

@@ -8,6 +8,8 @@ use super::ssa::{Replacements, Variable};
 
 /// Each global may be live through all blocks, so beyond this they stay in memory.
 const MOST_WORK: usize = 200_000;
+/// More would only move from their place in the image to one in the frame.
+const MOST_GLOBALS: usize = 256;
 
 /// For each global, the one function that uses it, if there is only one.
 pub(crate) fn sole_users(executable: &Executable) -> FxHashMap<GlobalId, Option<FuncId>> {
@@ -32,7 +34,8 @@ pub(crate) fn localise(program: &Program, function: &mut Function, is_private: i
         globals.map(|global| (global, Variable::new(program[global].ty))).collect();
     // A handler could not tell which of the stores under it had happened.
     let has_try = function.blocks.iter().any(|block| block.handler.is_some());
-    if variables.is_empty() || has_try || variables.len() * function.blocks.len() > MOST_WORK {
+    if !(1..=MOST_GLOBALS).contains(&variables.len()) || has_try || variables.len() * function.blocks.len() > MOST_WORK
+    {
         return;
     }
     for (&global, variable) in &mut variables {

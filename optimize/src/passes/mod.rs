@@ -62,7 +62,7 @@ pub(crate) fn size(function: &Function) -> usize {
     quarters.sum::<usize>() / 4
 }
 
-fn check(program: &Program, function: &Function, pass: &str) {
+pub(crate) fn check(program: &Program, function: &Function, pass: &str) {
     if cfg!(debug_assertions)
         && let Err(problem) = jmf_ir::verify(program, function)
     {
