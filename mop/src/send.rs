@@ -17,9 +17,10 @@ impl Stub<'_> {
             if !self.selector.has_computed_name() {
                 return self.invoke(None);
             }
-            // One list of the class's operations serves both.
+            // One list of the class's operations serves both, whatever result is wanted.
             let operands: Vec<_> = self.computed_name.iter().chain(&self.args).copied().collect();
-            let result = self.call_accessor(Selector { access: Access::Invoke, ..self.selector }, &operands);
+            let invoke = Selector { access: Access::Invoke, result: ClassId::OBJ, ..self.selector };
+            let result = self.call_accessor(invoke, &operands);
             self.give(result);
             return Ok(());
         };

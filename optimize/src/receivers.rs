@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use jmf_ir::{ClassId, ClassKind, FuncId, Function, Op, Program, Receiver, SelectorId, Term};
+use jmf_ir::{ClassId, ClassKind, FuncId, Function, Op, Origin, Program, Receiver, SelectorId, Term};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::optimizer::Optimizer;
@@ -108,10 +108,26 @@ impl Optimizer<'_> {
     /// The first accessor that was met with the same code as this class's.
     pub fn shared_accessor(&mut self, class: ClassId, selector: SelectorId) -> FuncId {
         let own = jmf_mop::accessor(self.world.program_mut(), Receiver::Boxed(class), selector);
+        self.first_twin(own)
+    }
+
+    /// Two accessors are twins if their code is the same, but for calling twins.
+    pub fn first_twin(&mut self, own: FuncId) -> FuncId {
         if let Some(&known) = self.receivers.shared.get(&own) {
             return known;
         }
-        let body = self.source(own);
+        // An accessor that leads back to itself finds this.
+        self.receivers.shared.insert(own, own);
+        let mut body = self.source(own);
+        let calls_accessor = |this: &Self, op| match op {
+            Op::Call(callee) if matches!(this.program()[callee].origin, Origin::Accessor { .. }) => Some(callee),
+            _ => None,
+        };
+        if body.insts().any(|inst| calls_accessor(self, inst.op).is_some()) {
+            for inst in Arc::make_mut(&mut body).blocks.iter_mut().flat_map(|block| &mut block.insts) {
+                inst.op = calls_accessor(self, inst.op).map_or(inst.op, |callee| Op::Call(self.first_twin(callee)));
+            }
+        }
         let shared = *self.receivers.by_body.entry(body).or_insert(own);
         self.receivers.shared.insert(own, shared);
         shared

@@ -1,7 +1,7 @@
 //! Calls: made ahead of time, specialised, inlined, or left.
 
 use jmf_eval::{Folding, Limits, Place, Rules};
-use jmf_ir::{Args, ClassId, FuncId, Function, ObjectId, Op, Origin, Value, ValueId};
+use jmf_ir::{Access, Args, ClassId, FuncId, Function, ObjectId, Op, Origin, Receiver, Value, ValueId};
 
 use super::Specialiser;
 use super::control::Stage;
@@ -66,20 +66,17 @@ impl Specialiser<'_, '_> {
         if self.code.current().is_none() {
             return self.leave_call(callee, args);
         }
-        let is_accessor = matches!(self.program()[callee].origin, Origin::Accessor { .. });
-        if matches!(
-            self.program()[callee].origin,
-            Origin::Accessor { receiver: jmf_ir::Receiver::Boxed(ClassId::LATE), .. }
-        ) {
-            return self.leave_call(callee, args);
-        }
-        if is_accessor {
+        if let Origin::Accessor { receiver, .. } = self.program()[callee].origin {
+            if receiver == Receiver::Boxed(ClassId::LATE) {
+                return self.leave_call(callee, args);
+            }
             let source = self.optimizer.source(callee);
             if self.is_plain_accessor(callee, &source, args) {
                 return self.inline_source(callee, &source, args);
             }
             if self.is_switch_case() || self.lists_members(callee) {
-                return self.call_optimised(callee, args);
+                let shared = self.optimizer.first_twin(callee);
+                return self.call_optimised(shared, args);
             }
         }
         let mut args = Args::from_slice(args);
@@ -110,10 +107,10 @@ impl Specialiser<'_, '_> {
         let selector = self.program()[selector];
         let is_spelt_out = !selector.has_computed_name() && selector.args.is_some();
         let needs_class = || match receiver {
-            jmf_ir::Receiver::ClassObject(_) => true,
+            Receiver::ClassObject(_) => true,
             _ => {
                 source.insts().any(|inst| matches!(inst.op, Op::Assume(_) | Op::Const(Value::Class(_))))
-                    && selector.access != jmf_ir::Access::Of
+                    && selector.access != Access::Of
             }
         };
         let is_recursive = !self.makes_progress(accessor, args);
