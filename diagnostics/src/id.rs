@@ -64,4 +64,5 @@ ids! {
     EvaluationLimit "evaluation-limit",
     CompileTimeEffect "compile-time-effect",
     DynamicAccess "dynamic-access",
+    UnusedComparison "unused-comparison",
 }

@@ -3,6 +3,7 @@
 use jmf_ir::{Applied, ClassId, Receiver, SelectorId, Value};
 
 use crate::machine::{Machine, Step, Values};
+use crate::memory::CLASS_BYTES;
 use crate::{Cause, Rules};
 
 impl Machine<'_, '_> {
@@ -42,7 +43,10 @@ impl Machine<'_, '_> {
 
     pub(crate) fn apply(&mut self, applied: Applied, args: &[Value]) -> Step<Value> {
         if matches!(self.rules, Rules::Declaration | Rules::Question) {
-            return Ok(Value::Class(self.world.apply(applied, args)?));
+            let first_new = self.program().classes.next_idx();
+            let class = self.world.apply(applied, args)?;
+            self.reserve(if class >= first_new { CLASS_BYTES } else { 0 })?;
+            return Ok(Value::Class(class));
         }
         if let Some(class) = jmf_mop::find_application(self.world, applied, args) {
             return Ok(Value::Class(class));

@@ -5,6 +5,9 @@ use jmf_ir::{ClassId, FieldId, Object, ObjectId, Storage, Value};
 use crate::machine::{Machine, Step};
 use crate::{Cause, Limit, Place, Rules, is_constant};
 
+/// A class costs the compiler far more than its object does.
+pub(crate) const CLASS_BYTES: usize = 16 << 10;
+
 /// What an object is charged against the memory limit: the size that it would have in an executable.
 pub(crate) fn charge(object: &Object) -> usize {
     16 + 8 * object.slots.len() + object.text.len()
@@ -60,8 +63,7 @@ impl Machine<'_, '_> {
         match self.rules {
             Rules::Folding(_) if makes_class => Err(Cause::NotConstant.into()),
             _ if makes_class => {
-                // A class costs the compiler far more than its object does.
-                self.reserve(16 << 10)?;
+                self.reserve(CLASS_BYTES)?;
                 Ok(Value::Class(self.world.adopt(object)))
             }
             _ => Ok(Value::Object(object)),

@@ -5,6 +5,9 @@ use jmf_ir::{ClassId, Effect, Prim, Value};
 use crate::machine::{Machine, Step};
 use crate::{Cause, Rules, arithmetic};
 
+/// Of one evaluation. A hook that warns in a loop is heard only so far.
+const MOST_WARNINGS: usize = 100;
+
 impl Machine<'_, '_> {
     pub(crate) fn primitive(&mut self, prim: Prim, args: &[Value]) -> Step<Value> {
         if let Some(result) = arithmetic(prim, args) {
@@ -17,7 +20,10 @@ impl Machine<'_, '_> {
             Prim::Divide | Prim::Remainder if args[1] == Value::Int(0) => self.call_library("_failDivision", &[]),
             Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide => self.call_library("_failOverflow", &[]),
             Prim::Throw => {
-                self.traces.insert(args[0], self.current_stack());
+                let stack = self.current_stack();
+                self.spend(stack.len() / 16)?;
+                self.reserve(size_of_val(&stack[..]))?;
+                self.traces.insert(args[0], stack);
                 Err(Cause::Thrown(args[0]).into())
             }
             Prim::Rethrow => Err(Cause::Thrown(args[0]).into()),
@@ -78,7 +84,10 @@ impl Machine<'_, '_> {
             }
             (Prim::TypeError, &[message]) => return Err(Cause::Refused(text(self, message)).into()),
             (Prim::TypeWarning, &[message]) => {
-                self.warnings.push(text(self, message));
+                let warning = text(self, message);
+                if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+                    self.warnings.push(warning);
+                }
                 Value::Null
             }
             (Prim::Trace, &[message]) => {

@@ -11,7 +11,7 @@ impl Machine<'_, '_> {
     }
 
     pub(crate) fn string_primitive(&mut self, prim: Prim, args: &[Value]) -> Step<Value> {
-        if !matches!(prim, Prim::StrLength | Prim::StrCodeAt | Prim::StrSlice) {
+        if !matches!(prim, Prim::StrLength | Prim::StrCodeAt | Prim::StrSlice | Prim::StrIndexOf) {
             self.spend(self.chars(args[0]).len() / 16)?;
         }
         let first = self.chars(args[0]);
@@ -25,11 +25,7 @@ impl Machine<'_, '_> {
             Prim::StrHash => return Ok(Value::Int(text::hash(first.iter().map(|&c| c.into())).into())),
             Prim::StrToFloat => return Ok(Value::float(text::parse_float(&owned()))),
             Prim::IsLetter => return Ok(Value::Bool(text::is_letter(int(args[0])))),
-            Prim::StrIndexOf => {
-                let (from, part) = (int(args[2]) as usize, self.chars(args[1]));
-                let found = (from..=first.len()).find(|&start| first[start..].starts_with(part));
-                return Ok(Value::Int(found.map_or(-1, |start| start as i64)));
-            }
+            Prim::StrIndexOf => return self.index_of(args[0], args[1], int(args[2]) as usize),
             Prim::StrConcat => return self.new_string([first, self.chars(args[1])].concat().into()),
             Prim::StrSlice => return self.new_string(first[int(args[1]) as usize..int(args[2]) as usize].into()),
             Prim::StrJoin => return self.join(args[0], int(args[1])),
@@ -42,6 +38,19 @@ impl Machine<'_, '_> {
             _ => unreachable!("{prim:?} does not apply to {args:?}"),
         };
         self.new_string(made.chars().collect())
+    }
+
+    /// Costs what it compares, so that splitting a long text is cheap and a hopeless search meets the limit.
+    fn index_of(&mut self, text: Value, part: Value, from: usize) -> Step<Value> {
+        let (text, part, affordable) = (self.chars(text), self.chars(part), self.limits.steps.saturating_mul(16));
+        let mut compared = 0;
+        let found = (from..=text.len()).find(|&start| {
+            let matching = text[start..].iter().zip(part).take_while(|(ours, theirs)| ours == theirs).count();
+            compared += matching + 1;
+            matching == part.len() || compared as u64 > affordable
+        });
+        self.spend(compared.div_ceil(16))?;
+        Ok(Value::Int(found.map_or(-1, |start| start as i64)))
     }
 
     fn join(&mut self, buffer: Value, count: i64) -> Step<Value> {

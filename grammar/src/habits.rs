@@ -6,7 +6,18 @@ use crate::token::{Kind, Token};
 const JAVA_TYPES: &[&str] = &["boolean", "byte", "char", "double", "float", "int", "long", "short"];
 
 pub fn hint(mistake: &Mistake) -> Option<(Token, String)> {
-    let rules = [leading_word, for_header, increment, foreign_word, angle_brackets, type_before_name, misplaced_token];
+    let rules = [
+        leading_word,
+        for_header,
+        increment,
+        foreign_word,
+        foreign_operator,
+        angle_brackets,
+        square_brackets,
+        type_before_name,
+        foreign_declaration,
+        misplaced_token,
+    ];
     rules.iter().find_map(|rule| rule(mistake))
 }
 
@@ -26,6 +37,7 @@ fn advice_for_leading(word: &str) -> Option<&'static str> {
         "final" => "write 'const name:Type'",
         "abstract" => "an operation without a body, as in 'area():Float;', is abstract",
         "interface" => "write a class whose operations have no bodies",
+        "enum" => "write a class, and a top-level const for each of its values",
         "def" | "fn" | "fun" | "func" | "function" => "an operation is written 'name(x:Int):Int { … }'",
         _ => return None,
     })
@@ -67,6 +79,15 @@ fn foreign_word(mistake: &Mistake) -> Option<(Token, String)> {
     if first.text(mistake.text) == "switch" {
         return Some((first, "JMF has no 'switch': write 'case x { 1 -> a; 2 -> b else c }'".to_owned()));
     }
+    let advice = match mistake.spelling(-1) {
+        "do" if found.kind == Kind::OpenBrace => Some("write 'while (true) { …; if !c then break; }'"),
+        "not" => Some("write '!'"),
+        "assert" => Some("it is an operation, so write 'assert(c)'"),
+        _ => None,
+    };
+    if let Some(advice) = advice {
+        return Some((previous, format!("JMF has no keyword '{}': {advice}", mistake.spelling(-1))));
+    }
     let message = match mistake.spelling(0) {
         "instanceof" => "JMF has no 'instanceof': write 'x is Type'",
         "implements" => "JMF has no 'implements': list every superclass after 'extends'",
@@ -76,6 +97,54 @@ fn foreign_word(mistake: &Mistake) -> Option<(Token, String)> {
         _ => return None,
     };
     Some((found, message.to_owned()))
+}
+
+/// `%=` and `=>` are each read as two tokens, and parsing stops at one of them.
+fn foreign_operator(mistake: &Mistake) -> Option<(Token, String)> {
+    use Kind::*;
+    (-1..=0).find_map(|offset| {
+        let (first, second) = (mistake.token(offset), mistake.token(offset + 1));
+        let sign = first.text(mistake.text);
+        let message = match (first.kind, second.kind) {
+            _ if first.end != second.start => return None,
+            (Percent | Pipe | Ampersand | Caret | ShiftLeft | ShiftRight | ShiftRightUnsigned, Equal) => {
+                format!("JMF has no '{sign}=': write 'n := n {sign} …'")
+            }
+            (Equal, Greater) => "JMF has no '=>': a closure is 'op(x) = x + 1', and an arm of a case 'p -> e'".into(),
+            _ => return None,
+        };
+        Some((Token { end: second.end, ..first }, message))
+    })
+}
+
+/// `class Box[T]`, or `VectorOf[Int]` in a type.
+fn square_brackets(mistake: &Mistake) -> Option<(Token, String)> {
+    let is_bracketed = matches!(mistake.token(0).kind, Kind::OpenSquare | Kind::OpenTypeArgs)
+        && mistake.token(-1).kind == Kind::Name
+        && is_type_like(mistake.spelling(1));
+    let message = format!(
+        "a class's type arguments stand in parentheses, as in '{}({})'",
+        mistake.spelling(-1),
+        mistake.spelling(1)
+    );
+    is_bracketed.then(|| (mistake.token(0), message))
+}
+
+fn foreign_declaration(mistake: &Mistake) -> Option<(Token, String)> {
+    use Kind::*;
+    let statement = mistake.tokens.get(mistake.first..=mistake.index)?;
+    let wants_member = mistake.expects("const") && mistake.expects("%");
+    let message = match statement.iter().take(5).map(|token| token.kind).collect::<Vec<_>>()[..] {
+        [Import, Name] => "a file is imported by its path, as in \"import 'std/json';\"",
+        [Package, Name, Semicolon] => "a package holds its declarations in braces: 'package P { … }'",
+        [Var] if wants_member => "an attribute has a type and no 'var': write 'name:Type = value'",
+        [Class] if wants_member => "classes do not nest: declare this one at top level, or in a package",
+        [Name, OpenParen, Name, Colon] if statement.len() == 4 => {
+            "operations do not nest, and arguments have no names; a local function is 'var f = op(x:Int):Int = …'"
+        }
+        _ => return None,
+    };
+    Some((statement[0], message.to_owned()))
 }
 
 /// `List<Int>` stops at the `<` in a type, and at the `>` or `,` in an expression.
@@ -122,6 +191,10 @@ fn misplaced_token(mistake: &Mistake) -> Option<(Token, String)> {
     let after_operand = mistake.expects("*") && !wants_operand && !mistake.expects("NAME");
     let message = match mistake.token(0).kind {
         Arrow if mistake.token(-1).kind != Semicolon => "a closure is written 'op(x) = x + 1'",
+        OpenFunctionType if wants_operand => "a closure is written 'op(x) = x + 1'",
+        OpenParen if mistake.token(-1).kind == CloseParen && !mistake.token(0).starts_line && !mistake.expects("{") => {
+            "to call a result, write '(f(x))(y)'; to make an instance of a generic class, 'VectorOf(Int).new()'"
+        }
         Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual | Is if after_operand => {
             "comparisons do not chain: join them with '&&', or use parentheses"
         }

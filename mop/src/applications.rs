@@ -22,6 +22,12 @@ pub fn find_application(world: &mut dyn World, applied: Applied, args: &[Value])
         ClassKind::Applied(_, known) => {
             known.len() == args.len() && known.iter().zip(args).all(|(&a, &b)| same_argument(program, a, b))
         }
+        ClassKind::List(element) => args == [Value::Class(*element)],
+        ClassKind::Function { params, result } => {
+            let params = program[*params].iter().map(|&param| Value::Class(param));
+            args.last() == Some(&Value::Class(*result))
+                && program.heap.elements(args[0]).is_some_and(|given| given.into_iter().eq(params))
+        }
         _ => false,
     })
 }

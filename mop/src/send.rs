@@ -104,6 +104,30 @@ impl Stub<'_> {
         }
     }
 
+    /// A list does not know its element type, so sent to through `Dyn` its operations take functions of `Obj`. One of
+    /// narrower types is wrapped in one that checks each value.
+    pub fn adapted(&mut self, argument: ValueId, param: ClassId) -> ValueId {
+        let given = self.code.ty(argument);
+        let program = self.world.program();
+        let are_functions = program.is_function_type(given) && program.is_function_type(param);
+        if self.class != ClassId::LIST || !are_functions || self.world.link(given).is_err() {
+            return argument;
+        }
+        let program = self.world.program();
+        let [mut ours, theirs] = [given, param].map(|ty| program.parts(&program[ty].kind));
+        let adapter = match ours.len() {
+            _ if ours.len() != theirs.len() || program.is_subtype(given, param) => return argument,
+            2 => "_adaptUnary",
+            3 => "_adaptBinary",
+            _ => return argument,
+        };
+        if theirs.ends_with(&[ClassId::NULL]) {
+            ours[theirs.len() - 1] = ClassId::NULL;
+        }
+        let adapter = self.world.library_function(adapter, &[ours, theirs].concat());
+        self.call(adapter, &[argument])
+    }
+
     fn invoke_missing(&mut self, after: Option<ClassId>) {
         let (name, args) = (self.name(), self.argument_list());
         let is_looked_up = self.selector.name.is_some() && self.selector.args.is_some();

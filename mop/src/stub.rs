@@ -201,8 +201,14 @@ impl<'a> Stub<'a> {
         let signature = signature(self.world, function);
         let params = self.program()[signature.params].clone();
         let purpose = |program: &Program| format!("as an argument of {}", program[function].name);
-        let args: Vec<_> =
-            args.iter().zip(params.iter()).map(|(&arg, &param)| self.coerce(arg, param, purpose)).collect();
+        let args: Vec<_> = args
+            .iter()
+            .zip(params.iter())
+            .map(|(&arg, &param)| {
+                let arg = self.adapted(arg, param);
+                self.coerce(arg, param, purpose)
+            })
+            .collect();
         self.code.emit(Op::Call(function), &args, signature.result)
     }
 

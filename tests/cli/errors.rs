@@ -76,3 +76,43 @@ fn a_looping_hook_is_reported_once_and_runs_to_its_limit_once() {
     let finished = project.exits(1, "check a.jmf --hook-steps 200000 --format short");
     assert_eq!((finished.out.lines().count(), finished.err.matches("far").count()), (1, 1), "{finished:#?}");
 }
+
+#[test]
+fn habits_from_other_languages_get_advice() {
+    let cases = [
+        ("var n = 1; n = 2;", "to assign, write ':='"),
+        ("var n = 1; n %= 2;", "write 'n := n % …'"),
+        ("[1].map(n => n);", "JMF has no '=>'"),
+        ("var f = (n) -> n;", "a closure is written"),
+        ("do { println(1); } while (true);", "no keyword 'do'"),
+        ("enum Colour { RED, GREEN }", "JMF has no 'enum'"),
+        ("import java.util.List;", "imported by its path"),
+        ("class Box[T] {}", "as in 'Box(T)'"),
+        ("class A { var n = 1; }", "no 'var'"),
+        ("class A { class B {} }", "classes do not nest"),
+        ("f() { g(n:Int):Int = n; }", "operations do not nest"),
+        ("var v = VectorOf(Int)();", "'VectorOf(Int).new()'"),
+        ("class Box(T) { v:T; Box(v); } Box(3);", "Box(Int).new(3)"),
+        ("class A { n = 1; }", "as in n:Int = …"),
+        ("class A { f() {} } A.f();", "belongs to the instances of A"),
+        ("class A { n:Int; } A.n;", "belongs to the instances of A"),
+        ("package P { f() {} } P.f();", "P::f"),
+        ("class A { f(n:Int) {} f(s:Str) {} }", "must differ in their number of parameters"),
+        ("throw Error;", "an instance is Error.new(…)"),
+        ("throw 'oops';", "Error.new('…')"),
+        ("Math.sqrt(2.0);", "x.sqrt()"),
+    ];
+    for (source, advice) in cases {
+        let checked = Project::new().with("a.jmf", source).exits(1, "check a.jmf --deny-warnings --format json");
+        assert!(checked.json_lines().len() == 1 && checked.out.contains(advice), "{source}: {}", checked.out);
+    }
+}
+
+#[test]
+fn a_type_that_doubles_with_each_level_is_checked_at_once() {
+    let steps: String = (0..50).map(|n| format!("var a{} = twice(a{n});\n", n + 1)).collect();
+    for result in ["Pair(T,T)", "(T)->T"] {
+        let source = format!("class Pair(A,B) {{}}\ntwice[T](x:T):{result} = null;\nf[T](a0:T) {{ {steps} }}\nf(1);");
+        Project::new().with("a.jmf", source).exits(0, "check a.jmf");
+    }
+}

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
-use jmf_ir::{Applied, ClassId, ClassKind, Code, Value};
+use jmf_ir::{Applied, ClassId, ClassKind, Program, TemplateId, Value};
+use rustc_hash::FxHashMap;
 
 use crate::Checker;
-use crate::instances::Substitution;
-use crate::type_syntax::count_arguments;
+use crate::arities::count_arguments;
+use crate::checker::grow_stack;
+use crate::substitution::Substitution;
 
 const DEEPEST_TYPE: u32 = 64;
 
@@ -40,31 +42,29 @@ impl Checker {
         (params.len() == count).then_some(params)
     }
 
-    pub(crate) fn report_no_constructor(&mut self, class: ClassId, given: usize, span: Span) {
-        if !self.is_incomplete(class) {
-            let constructors =
-                self.program[class].order.iter().flat_map(|&ancestor| &self.program[ancestor].constructors);
-            let template = |code| if let Code::Declared { template, .. } = code { Some(template) } else { None };
-            let templates: Vec<_> = constructors.filter_map(|constructor| template(constructor.code)).collect();
-            let message =
-                format!("{} has no constructor that takes {}", self.name_of(class), count_arguments(&[given]));
-            let mut diagnostic = Diagnostic::error(Id::UnknownConstructor, span, message);
-            if templates.is_empty() {
-                diagnostic =
-                    self.with_class(diagnostic, class).note("it declares no constructor, so only new() makes one");
-            }
-            self.report_with_candidates(diagnostic, &templates);
-        }
-    }
-
     /// The one value that stands for all strings or lists equal to this one.
     pub(crate) fn canonical(&mut self, value: Value) -> Value {
-        if let Some(text) = self.program.heap.text(value) {
-            return self.program.heap.string(text);
+        self.canonical_once(value, &mut FxHashMap::default())
+    }
+
+    /// A list may hold one list many times over.
+    fn canonical_once(&mut self, value: Value, done: &mut FxHashMap<Value, Value>) -> Value {
+        if let Some(&known) = done.get(&value) {
+            return known;
         }
-        let Some(elements) = self.program.heap.elements(value) else { return value };
-        let elements: Vec<_> =
-            elements.into_iter().map(|it| crate::checker::grow_stack(|| self.canonical(it))).collect();
+        let canonical = if let Some(text) = self.program.heap.text(value) {
+            self.program.heap.string(text)
+        } else if let Some(elements) = self.program.heap.elements(value) {
+            let elements = elements.into_iter().map(|it| grow_stack(|| self.canonical_once(it, done))).collect();
+            self.canonical_list(elements)
+        } else {
+            return value;
+        };
+        done.insert(value, canonical);
+        canonical
+    }
+
+    pub(crate) fn canonical_list(&mut self, elements: Vec<Value>) -> Value {
         *self.canonical_lists.entry(elements).or_insert_with_key(|elements| self.program.heap.list(elements))
     }
 
@@ -79,6 +79,29 @@ impl Checker {
             (None, _) => self.reserve_application(applied, kind, &args, span)?,
         };
         Some(self.within_depth(class, span)).filter(|&class| class != ClassId::UNKNOWN)
+    }
+
+    /// The class that a top-level operation returns. It runs once for each list of arguments.
+    pub(crate) fn computed_type(&mut self, maker: TemplateId, args: Vec<Value>, span: Span) -> Option<ClassId> {
+        let key = (maker, args);
+        if let Some(&known) = self.computed_types.get(&key) {
+            return Some(known);
+        }
+        let (name, function) = (self.templates[maker].name, self.instance_of(maker, &[], &[]));
+        let first_new = self.program.classes.next_idx();
+        let Value::Class(class) = self.run(function, &key.1, span, name.as_str())? else {
+            return Some(self.not_a_type(span, &format!("the result of {name}")));
+        };
+        let parts =
+            key.1.iter().filter_map(|arg| if let Value::Class(part) = arg { Some(&self.program[*part]) } else { None });
+        let (is_generic, depth) = parts
+            .fold((false, 0), |(is_generic, depth), part| (is_generic || part.is_generic, depth.max(part.depth + 1)));
+        if class >= first_new && self.progress(class).is_adopted {
+            (self.program[class].is_generic, self.program[class].depth) = (is_generic, depth);
+            self.progress(class).computed_by = is_generic.then(|| key.clone());
+        }
+        self.computed_types.insert(key, class);
+        Some(self.within_depth(class, span))
     }
 
     pub(crate) fn is_structural(&self, metaclass: ClassId) -> bool {
@@ -98,8 +121,7 @@ impl Checker {
     fn as_types(&mut self, args: &[Value], span: Span) -> Option<Vec<ClassId>> {
         let as_type = |&arg: &Value| if let Value::Class(class) = arg { Ok(class) } else { Err(arg) };
         let types: Result<Vec<_>, _> = args.iter().map(as_type).collect();
-        let describe = |arg| format!("{} is not a type", self.program.describe_value(arg));
-        types.map_err(describe).map_err(|message| self.error(Id::NotAType, span, message)).ok()
+        types.map_err(|arg| self.not_a_type(span, &self.program.describe_value(arg))).ok()
     }
 
     fn reserve_application(
@@ -117,8 +139,9 @@ impl Checker {
             }
         };
         let class = self.program.class_of_kind(kind, |program| {
-            let args: Vec<_> = args.iter().map(|&arg| program.describe_value(arg).replace('\'', "")).collect();
-            format!("{name}({})", args.join(","))
+            let mut text = format!("{name}(");
+            write_arguments(program, args, &mut text);
+            text + ")"
         });
         self.program[class].span = Some(if self.is_library(span) { self.blame.unwrap_or(span) } else { span });
         self.progress(class).decl = decl;
@@ -153,11 +176,35 @@ impl Checker {
     }
 
     pub(crate) fn checked_applications(&mut self, applied: Applied) -> Arc<[ClassId]> {
-        let classes = self.program.classes.iter_enumerated().take(self.checked_classes);
-        let is_wanted = |class: &jmf_ir::Class| {
-            !class.is_generic && matches!(class.kind, ClassKind::Applied(it, _) if it == applied)
+        let [lists, functions] = ["ListOf", "FunctionOf"].map(|name| Applied::Metaclass(self.prelude_class(name)));
+        let is_wanted = |class: &jmf_ir::Class| match class.kind {
+            _ if class.is_generic => false,
+            ClassKind::Applied(maker, _) => maker == applied,
+            ClassKind::List(_) => applied == lists,
+            ClassKind::Function { .. } => applied == functions,
+            _ => false,
         };
+        let classes = self.program.classes.iter_enumerated().take(self.checked_classes);
         let made = || classes.filter(|(_, class)| is_wanted(class)).map(|(id, _)| id).collect();
         self.applications.entry(applied).or_insert_with(made).clone()
+    }
+}
+
+/// Stops where the name would be cut off in any case.
+fn write_arguments(program: &Program, args: &[Value], text: &mut String) {
+    const ENOUGH_BYTES: usize = 500;
+    for (position, &arg) in args.iter().enumerate() {
+        if text.len() > ENOUGH_BYTES {
+            return;
+        }
+        text.extend((position > 0).then_some(','));
+        match program.heap.elements(arg) {
+            Some(elements) => {
+                text.push('[');
+                write_arguments(program, &elements, text);
+                text.push(']');
+            }
+            None => text.push_str(&program.describe_value(arg).replace('\'', "")),
+        }
     }
 }

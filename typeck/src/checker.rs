@@ -67,7 +67,11 @@ pub struct Checker {
     pub(crate) cursor: Option<Cursor>,
 
     diagnostics: Vec<Diagnostic>,
-    reported: FxHashSet<(Span, Id)>,
+    /// A hook may warn of several things at one place, so its message counts too.
+    reported: FxHashSet<(Span, Id, Option<String>)>,
+    /// How many errors have been reported, and how many of them are cycles.
+    pub(crate) errors: usize,
+    pub(crate) cycles: usize,
     /// The user's code on whose behalf the checker is working. What goes wrong in the library is reported there.
     pub(crate) blame: Option<Span>,
 }
@@ -95,10 +99,18 @@ impl Checker {
             let origin = self.program.sources.place(diagnostic.span);
             diagnostic = Diagnostic { span: blame, ..diagnostic }.note(format!("found in the library, at {origin}"));
         }
-        let is_repeatable = diagnostic.id == Id::HookWarning && !self.diagnostics.contains(&diagnostic);
-        if self.reported.insert((diagnostic.span, diagnostic.id)) || is_repeatable {
+        let wording = (diagnostic.id == Id::HookWarning).then(|| diagnostic.message.clone());
+        if self.reported.insert((diagnostic.span, diagnostic.id, wording)) {
+            self.errors += usize::from(diagnostic.is_error());
+            self.cycles += usize::from(diagnostic.id == Id::Cycle);
             self.diagnostics.push(diagnostic);
         }
+    }
+
+    /// A suggestion takes a search through all names, so a program that is all errors stops getting them.
+    pub(crate) fn gives_hints(&self) -> bool {
+        const MOST_ERRORS_WITH_HINTS: usize = 200;
+        self.errors < MOST_ERRORS_WITH_HINTS
     }
 
     /// Adds to the diagnostic that has just been reported at this place, if one has.
@@ -106,6 +118,15 @@ impl Checker {
         if let Some(last) = self.diagnostics.last_mut().filter(|last| last.span == span && !last.notes.contains(&note))
         {
             last.notes.push(note);
+        }
+    }
+
+    /// Like `add_note`, for a missing member whose real cause makes the guesses at it needless.
+    pub(crate) fn replace_notes(&mut self, span: Span, note: String) {
+        let is_missing_member =
+            |last: &&mut Diagnostic| last.span == span && matches!(last.id, Id::UnknownSlot | Id::UnknownOperation);
+        if let Some(last) = self.diagnostics.last_mut().filter(is_missing_member) {
+            last.notes = vec![note];
         }
     }
 

@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
+use indexmap::IndexMap;
 use indexmap::map::Entry;
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::{self, Declaration, ExprId, ExprKind, Item, Member, Name, Statement};
 use jmf_ir::{Applied, Class, ClassId, ClassKind, Global, TemplateId, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Checker;
 use crate::loading::ModuleId;
@@ -26,7 +27,7 @@ pub(crate) struct ClassDecl {
     pub metaclass: Option<ExprId>,
     pub supers: Vec<ExprId>,
     /// Each with its initialiser.
-    pub attributes: Vec<(ast::Attribute, Option<TemplateId>)>,
+    pub attributes: IndexMap<Symbol, (ast::Attribute, Option<TemplateId>), FxBuildHasher>,
     pub slots: Vec<(Name, TemplateId)>,
     pub operations: Vec<TemplateId>,
     pub constructors: Vec<TemplateId>,
@@ -144,10 +145,7 @@ impl Checker {
             ((Entity::Operations(known), _), Entity::Operations(new)) => {
                 let arity = self.templates[new[0]].arity();
                 match known.iter().find(|&&other| self.templates[other].arity() == arity) {
-                    Some(&other) => {
-                        let note = "operations of one name must differ in their number of parameters";
-                        return self.report(duplicate(name, self.templates[other].span).note(note));
-                    }
+                    Some(&other) => return self.report(same_arity(name, self.templates[other].span)),
                     None => return known.extend(new),
                 }
             }
@@ -187,7 +185,7 @@ impl Checker {
             params,
             metaclass: ast.metaclass,
             supers: ast.supers,
-            attributes: Vec::new(),
+            attributes: IndexMap::default(),
             slots: Vec::new(),
             operations: Vec::new(),
             constructors: Vec::new(),
@@ -196,6 +194,7 @@ impl Checker {
         let mut seen = FxHashMap::default();
         for member in ast.members {
             match member_key(&member).and_then(|(name, key)| Some((name, seen.insert(key, name.span)?))) {
+                Some((name, first)) if matches!(member, Member::Operation(_)) => self.report(same_arity(name, first)),
                 Some((name, first)) => self.report_duplicate(name, first),
                 None => self.declare_member(&mut decl, member),
             }
@@ -220,7 +219,7 @@ impl Checker {
             Member::Attribute(attribute) => {
                 let source = attribute.initialiser.map(|value| Source::Initialiser { ty: attribute.ty, value });
                 let initialiser = source.map(|source| template(attribute.name, source));
-                decl.attributes.push((attribute, initialiser));
+                decl.attributes.insert(attribute.name.symbol, (attribute, initialiser));
             }
             Member::Operation(operation) if operation.name.symbol == decl.name.symbol => {
                 decl.constructors.push(template(operation.name, Source::Constructor(Rc::new(operation))));
@@ -235,6 +234,10 @@ impl Checker {
 fn duplicate(name: Name, first: Span) -> Diagnostic {
     let message = format!("'{}' is declared twice", name.symbol);
     Diagnostic::error(Id::DuplicateName, name.span, message).label(first, "first declared here")
+}
+
+fn same_arity(name: Name, first: Span) -> Diagnostic {
+    duplicate(name, first).note("operations of one name must differ in their number of parameters")
 }
 
 #[derive(PartialEq, Eq, Hash)]

@@ -22,7 +22,7 @@ impl Checker {
             let failure = Failure { cause: Cause::Limit(Limit::Frames), stack: Vec::new(), trace: Vec::new() };
             return Evaluation { result: Err(failure), warnings: Vec::new() };
         }
-        let is_impatient = self.exhausted_evaluations >= PATIENCE;
+        let is_impatient = self.exhausted_evaluations >= PATIENCE && self.errors > 0;
         let steps = if is_impatient { steps.min(self.options.hook_steps / 100) } else { steps };
         self.nested_evaluations += 1;
         let mut evaluation = jmf_eval::evaluate(self, function, args, rules, Limits { steps, ..Limits::COMPILE_TIME });
@@ -38,7 +38,12 @@ impl Checker {
 
     /// Evaluates part of a declaration, which `what` names in a message.
     pub(crate) fn run(&mut self, function: FuncId, args: &[Value], span: Span, what: &str) -> Option<Value> {
+        let cycles = self.cycles;
         let evaluation = self.blaming(span, |checker| checker.evaluate(function, args, Rules::Declaration));
+        if self.cycles > cycles && matches!(evaluation.result, Err(Failure { cause: Cause::Unavailable(_), .. })) {
+            // Checking its code has met the cycle already.
+            return None;
+        }
         self.conclude(&evaluation, span, what)
     }
 

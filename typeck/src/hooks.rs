@@ -112,8 +112,7 @@ impl Checker {
     }
 
     pub(crate) fn type_list(&mut self, types: &[ClassId]) -> Value {
-        let classes = types.iter().map(|&ty| Value::Class(ty)).collect();
-        *self.canonical_lists.entry(classes).or_insert_with_key(|classes| self.program.heap.list(classes))
+        self.canonical_list(types.iter().map(|&ty| Value::Class(ty)).collect())
     }
 
     pub(crate) fn type_of_get(&mut self, class: ClassId, slot: Symbol, span: Option<Span>) -> Answer {
@@ -139,6 +138,14 @@ impl Checker {
     pub(crate) fn has_slot(&mut self, class: ClassId, slot: Symbol) -> bool {
         self.prepare_members(class);
         self.program[class].attributes.contains_key(&slot) || self.listed(class, "members").contains(&slot)
+    }
+
+    /// A failure of `members()` is reported at the first bare name that depends on it.
+    pub(crate) fn vet_members(&mut self, class: ClassId, span: Span) {
+        let is_known = self.answers.contains_key(&(class, "members", Vec::new()));
+        if is_known && !std::mem::replace(&mut self.progress(class).has_vetted_members, true) {
+            self.consult(class, "members", &[], Some(span));
+        }
     }
 
     /// What a hook that answers with a list of strings says, where the metaclass overrides it.
@@ -168,7 +175,9 @@ impl Checker {
         if self.program[class].attributes.contains_key(&slot) {
             return self.report(self.with_refusal(diagnostic, class, "typeCheckGet"));
         }
-        let hint = if self.operation_keys(class).any(|(operation, _)| operation == slot) {
+        let hint = if !self.gives_hints() {
+            None
+        } else if self.operation_keys(class).any(|(operation, _)| operation == slot) {
             Some(format!("'{slot}' is an operation: call it, as in {slot}()"))
         } else {
             let slots = self.slot_names(class);
@@ -197,7 +206,7 @@ impl Checker {
             let callee = self.callee(&constructor);
             return self.result_of_call(&callee, &[], args).map(|_| class);
         }
-        let operation = self.program.find_operation(class, None, name, args.len()).filter(|it| !it.is_hidden)?.clone();
+        let operation = self.operation_in_force(class, name, args.len()).filter(|it| !it.is_hidden)?.clone();
         let callee = self.callee(&operation);
         Some(match self.result_of_call(&callee, explicit, args)? {
             Returns::Type(ty) => ty,

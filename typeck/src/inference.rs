@@ -5,7 +5,7 @@ use jmf_ir::{ClassId, ClassKind, Code, Operation, TemplateId, Value};
 
 use crate::Checker;
 use crate::declarations::ClassDecl;
-use crate::instances::Substitution;
+use crate::substitution::Substitution;
 use crate::templates::Returns;
 
 pub(crate) struct Callee {
@@ -164,7 +164,11 @@ impl<'a> Inference<'a> {
                 (None, Some((wished, _))) => wished,
                 (None, None) => checker.default_argument(param),
             };
-            substitution.bind(param, ty);
+            let says_little =
+                guess.found.is_none_or(|found| matches!(found, ClassId::NULL | ClassId::NEVER | ClassId::DYN));
+            let bound = checker.default_argument(param);
+            let takes_bound = says_little && !guess.is_fixed && !checker.is_subtype(ty, bound);
+            substitution.bind(param, if takes_bound { bound } else { ty });
         }
         substitution
     }

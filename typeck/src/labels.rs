@@ -2,10 +2,11 @@
 
 use jmf_diagnostics::{Diagnostic, Span};
 use jmf_eval::Failure;
-use jmf_ir::{ClassId, Code};
+use jmf_ir::{ClassId, Operation};
 
 use crate::Checker;
 use crate::inference::Callee;
+use crate::templates::template_of;
 
 impl Checker {
     fn is_worth_showing(&self, span: Span, diagnostic: &Diagnostic) -> bool {
@@ -60,9 +61,10 @@ impl Checker {
 
     /// Where the metaclass of `class` overrides a hook, with any number of parameters.
     pub(crate) fn hook_span(&self, class: ClassId, hook: &str) -> Option<Span> {
-        match (0..=3).rev().find_map(|arity| self.program.find_hook(class, hook, arity))?.code {
-            Code::Declared { template, .. } => Some(self.templates[template].span),
-            Code::Closure(_) => None,
-        }
+        self.operation_span((0..=3).rev().find_map(|arity| self.program.find_hook(class, hook, arity))?)
+    }
+
+    pub(crate) fn operation_span(&self, operation: &Operation) -> Option<Span> {
+        template_of(operation).map(|template| self.templates[template].span)
     }
 }

@@ -4,10 +4,12 @@
 //! evaluator and the optimiser can go on asking through [`jmf_mop::World`].
 
 mod applications;
+mod arities;
 mod body;
 mod checker;
 mod classes;
 mod constants;
+mod copier;
 mod declarations;
 mod editor;
 mod evaluation;
@@ -19,6 +21,8 @@ mod loading;
 mod memo;
 mod relations;
 mod scopes;
+mod signatures;
+mod substitution;
 mod suggestions;
 mod survey;
 mod templates;

@@ -19,7 +19,10 @@ impl Checker {
             return true;
         }
         match (self.program[sub].kind.clone(), self.program[sup].kind.clone()) {
-            _ if sub == ClassId::NULL => self.settle_class(sup).is_ok() || !self.program[sup].is_value,
+            _ if sub == ClassId::NULL => {
+                self.settle_or_presume(sup);
+                true
+            }
             (ClassKind::List(sub), ClassKind::List(sup)) => self.prepare_comparison(sub, sup),
             (ClassKind::Parameter { .. }, _) => {
                 let bound = self.bound_of(sub);
@@ -34,14 +37,20 @@ impl Checker {
         }
     }
 
+    /// A class that is still being worked out holds `null` and reads as itself, and is later held to that.
+    fn settle_or_presume(&mut self, class: ClassId) {
+        if self.settle_class(class).is_err() {
+            self.progress(class).is_presumed_plain = true;
+        }
+    }
+
     pub(crate) fn read_type(&mut self, ty: ClassId) -> ClassId {
         let metaclass = self.metaclass_of(ty);
         if metaclass != ClassId::CLASS
             && self.link_class(metaclass).is_ok()
             && self.program.find_hook(ty, "readType", 0).is_some()
         {
-            // A class that is still being worked out reads as itself.
-            self.settle_class(ty).ok();
+            self.settle_or_presume(ty);
         }
         self.program.read_type(ty)
     }

@@ -12,7 +12,7 @@ use crate::Checker;
 use crate::declarations::{ClassDeclId, ConstId};
 use crate::editor::{Referent, Surroundings};
 use crate::loading::ModuleId;
-use crate::suggestions::suggestion;
+use crate::suggestions::{for_unknown_name, suggestion};
 
 index_vec::define_index_type! { pub(crate) struct ScopeId = u32; }
 
@@ -151,8 +151,8 @@ impl Checker {
         if module.is_incomplete || module.imports.iter().any(|&import| self.modules[import].is_incomplete) {
             return;
         }
-        let hint = crate::suggestions::for_unknown_name(name.symbol)
-            .or_else(|| suggestion(name.symbol, locals.into_iter().chain(self.visible_names(env))));
+        let similar = || suggestion(name.symbol, locals.into_iter().chain(self.visible_names(env)));
+        let hint = self.gives_hints().then(|| for_unknown_name(name.symbol).or_else(similar)).flatten();
         self.report(Diagnostic::error(id, name.span, format!("there is no {what} '{}'", name.symbol)).notes(hint));
     }
 

@@ -45,6 +45,8 @@ pub(crate) fn for_unknown_name(wrong: Symbol) -> Option<String> {
         "StringBuilder" => "StrBuilder",
         "Exception" | "RuntimeException" => "Error",
         "System" | "console" => "println(…)",
+        "Math" | "sqrt" | "abs" | "min" | "max" | "pow" => "a send to a number, as in x.sqrt() or a.max(b)",
+        "Override" => return Some("an override needs no mark: leave it out".into()),
         name => return missing_import(name),
     };
     Some(format!("JMF writes this as {ours}"))

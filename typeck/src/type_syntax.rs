@@ -1,8 +1,8 @@
 //! From written types to classes.
 
-use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
+use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::{ExprId, ExprKind, Literal, Name};
-use jmf_ir::{Applied, ClassId, TemplateId, Value};
+use jmf_ir::{Applied, ClassId, Value};
 
 use crate::Checker;
 use crate::checker::grow_stack;
@@ -48,7 +48,7 @@ impl Checker {
         })
     }
 
-    fn not_a_type(&mut self, span: Span, what: &str) -> ClassId {
+    pub(crate) fn not_a_type(&mut self, span: Span, what: &str) -> ClassId {
         self.error(Id::NotAType, span, format!("{what} is not a type"));
         ClassId::UNKNOWN
     }
@@ -114,7 +114,13 @@ impl Checker {
         let name = path[path.len() - 1];
         let made = match self.lookup_path(env, path) {
             Some(Entity::Broken) => None,
-            Some(Entity::Operations(templates)) => self.computed_type(env, &templates, args, span),
+            Some(Entity::Operations(templates)) => {
+                self.choose_overload(&templates, args.len(), span).and_then(|maker| {
+                    let params: Vec<_> = self.declared(maker).params.iter().map(|&(_, ty)| ty).collect();
+                    let args = self.constant_arguments(env, args, &params)?;
+                    self.computed_type(maker, args, span)
+                })
+            }
             Some(entity) => match self.applicable(&entity) {
                 Some(applied) => self
                     .application_params(applied, args.len(), span)
@@ -133,22 +139,6 @@ impl Checker {
             }
         };
         made.unwrap_or(ClassId::UNKNOWN)
-    }
-
-    /// A top-level operation that returns a class. It runs once for each list of arguments.
-    fn computed_type(&mut self, env: &Env, templates: &[TemplateId], args: &[ExprId], span: Span) -> Option<ClassId> {
-        let template = self.choose_overload(templates, args.len(), span)?;
-        let params: Vec<_> = self.declared(template).params.iter().map(|&(_, ty)| ty).collect();
-        let key = (template, self.constant_arguments(env, args, &params)?);
-        if let Some(&known) = self.computed_types.get(&key) {
-            return Some(known);
-        }
-        let (name, function) = (self.templates[template].name, self.instance_of(template, &[], &[]));
-        let Value::Class(class) = self.run(function, &key.1, span, name.as_str())? else {
-            return Some(self.not_a_type(span, &format!("the result of {name}")));
-        };
-        self.computed_types.insert(key, class);
-        Some(class)
     }
 
     pub(crate) fn constant_arguments(&mut self, env: &Env, args: &[ExprId], params: &[ClassId]) -> Option<Vec<Value>> {
@@ -213,48 +203,4 @@ impl Checker {
             _ => self.is_type(env, expr, shadows),
         })
     }
-
-    /// The top-level operation with this many parameters.
-    pub(crate) fn choose_overload(&mut self, templates: &[TemplateId], arity: usize, span: Span) -> Option<TemplateId> {
-        let chosen = templates.iter().copied().find(|&template| self.templates[template].arity() == arity);
-        if chosen.is_none() {
-            let name: Symbol = self.templates[templates[0]].name;
-            self.report_arity(name.as_str(), templates, arity, span);
-        }
-        chosen
-    }
-
-    pub(crate) fn report_arity(&mut self, what: &str, candidates: &[TemplateId], given: usize, span: Span) {
-        let mut arities: Vec<_> = candidates.iter().map(|&template| self.templates[template].arity()).collect();
-        arities.sort_unstable();
-        arities.dedup();
-        let message = format!("{what} takes {}, but is given {given}", count_arguments(&arities));
-        self.report_with_candidates(Diagnostic::error(Id::ArgumentCount, span, message), candidates);
-    }
-
-    /// Points at the user's declarations, and quotes the library's.
-    pub(crate) fn report_with_candidates(&mut self, mut diagnostic: Diagnostic, candidates: &[TemplateId]) {
-        for &template in candidates {
-            let (span, arity) = (self.templates[template].span, self.templates[template].arity());
-            diagnostic = if self.is_library(span) {
-                diagnostic.note(format!("declared as {}", self.describe_template(template)))
-            } else {
-                diagnostic.label(span, format!("this takes {}", count_arguments(&[arity])))
-            };
-        }
-        self.report(diagnostic);
-    }
-
-    pub(crate) fn describe_template(&mut self, template: TemplateId) -> String {
-        let declared = self.declared(template);
-        let params: Vec<_> = declared.params.iter().map(|&(name, ty)| format!("{name}:{}", self.name_of(ty))).collect();
-        let name = self.templates[template].operation().map_or("", |operation| operation.name.symbol.as_str());
-        format!("{name}({})", params.join(", "))
-    }
-}
-
-/// As in "1 or 2 arguments".
-pub(crate) fn count_arguments(arities: &[usize]) -> String {
-    let numbers: Vec<_> = arities.iter().map(usize::to_string).collect();
-    format!("{} {}", numbers.join(" or "), if arities == [1] { "argument" } else { "arguments" })
 }

@@ -51,6 +51,7 @@ impl Checker {
             if wanted.contains(&self.templates[template].env.module) {
                 self.template_body(template).ok();
                 self.annotations_of(template);
+                self.templates[template].params.clone().into_iter().for_each(|param| _ = self.bound_of(param));
             }
         }
         for decl in self.class_decls.indices() {
@@ -83,7 +84,7 @@ impl Checker {
         let decl = self.class_decls[decl].clone();
         let class = decl.env.self_type.unwrap_or(decl.class);
         decl.params.iter().for_each(|&param| _ = self.bound_of(param));
-        for (attribute, _) in &decl.attributes {
+        for (attribute, _) in decl.attributes.values() {
             self.evaluate_annotations(&decl.env, &attribute.annotations);
         }
         if self.finish_class(class).is_ok() {
@@ -167,8 +168,8 @@ impl Checker {
         while next < self.program.classes.next_idx() && !self.has_too_deep_type {
             let is_metaclass_application =
                 matches!(self.program[next].kind, ClassKind::Applied(jmf_ir::Applied::Metaclass(_), _));
-            if self.progress(next).is_adopted || is_metaclass_application {
-                self.finish_class(next).ok();
+            if (self.progress(next).is_adopted || is_metaclass_application) && self.finish_class(next).is_ok() {
+                self.check_overrides(next);
             }
             self.check_class_arguments(next);
             next += 1;

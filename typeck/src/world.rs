@@ -50,12 +50,17 @@ impl World for Checker {
     }
 
     fn link(&mut self, ty: ClassId) -> Outcome<()> {
+        if self.progress(ty).has_linked_parts {
+            return Ok(());
+        }
         self.link_class(ty)?;
         match &self.program[ty].kind {
-            ClassKind::Applied(..) => Ok(()),
-            ClassKind::Closure(_) => self.link(self.program[ty].supers[0]),
-            kind => self.program.parts(kind).into_iter().try_for_each(|part| self.link(part)),
+            ClassKind::Applied(..) => {}
+            ClassKind::Closure(_) => self.link(self.program[ty].supers[0])?,
+            kind => self.program.parts(kind).into_iter().try_for_each(|part| self.link(part))?,
         }
+        self.progress(ty).has_linked_parts = true;
+        Ok(())
     }
 
     fn settle(&mut self, ty: ClassId) -> Outcome<()> {

@@ -7,7 +7,7 @@ use jmf_ir::ClassId;
 use super::closures::Expectation;
 use super::{Body, Demand, Purpose, Typed, Want};
 use crate::inference::{Callee, Inference};
-use crate::instances::Substitution;
+use crate::substitution::Substitution;
 use crate::templates::Returns;
 
 #[derive(Clone, Copy)]
@@ -56,8 +56,9 @@ impl Body<'_> {
     pub(super) fn accepts_type_arguments(&mut self, callee: &Callee, explicit: &[ClassId], span: Span) -> bool {
         let declared = if callee.is_untyped_hook { 1 } else { callee.type_params.len() };
         if !explicit.is_empty() && explicit.len() != declared {
-            let message = format!("{} has {declared} type parameters, but is given {}", callee.name, explicit.len());
-            self.error(Id::TypeArguments, span, message.replace("1 type parameters", "1 type parameter"));
+            let noun = if declared == 1 { "parameter" } else { "parameters" };
+            let message = format!("{} has {declared} type {noun}, but is given {}", callee.name, explicit.len());
+            self.error(Id::TypeArguments, span, message);
         }
         explicit.is_empty() || explicit.len() == declared
     }

@@ -75,7 +75,7 @@ impl Body<'_> {
             (Some(given), _) if given.len() == params.len() => given,
             (None, Some(ty @ (ClassId::DYN | ClassId::UNKNOWN))) => vec![ty; params.len()],
             (Some(_), Some(ty)) => {
-                let count = crate::type_syntax::count_arguments(&[params.len()]);
+                let count = crate::arities::count_arguments(&[params.len()]);
                 self.error(Id::TypeMismatch, span, format!("this op takes {count}, so it is no {}", self.name_of(ty)));
                 vec![ClassId::UNKNOWN; params.len()]
             }
@@ -129,7 +129,7 @@ impl Body<'_> {
             _ if class == ClassId::DYN => (self.untyped_arguments(args, Want::Like(ClassId::DYN)), ClassId::DYN),
             _ if matches!(class, ClassId::UNKNOWN | ClassId::NEVER) => return self.abandon(args),
             Some((params, _)) => {
-                let count = crate::type_syntax::count_arguments(&[params.len()]);
+                let count = crate::arities::count_arguments(&[params.len()]);
                 self.error(Id::ArgumentCount, span, format!("{name} takes {count}, but is given {}", args.len()));
                 return self.abandon(args);
             }

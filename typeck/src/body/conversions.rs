@@ -104,16 +104,20 @@ impl Body<'_> {
     pub(super) fn satisfy(&mut self, typed: Typed, demand: Demand, span: Span) -> Typed {
         let is_exempt = matches!(typed.ty, ClassId::DYN | ClassId::NULL | ClassId::NEVER | ClassId::UNKNOWN);
         if !self.can_coerce(typed, demand.ty) || demand.is_self && !typed.is_self && !is_exempt {
-            self.report_mismatch(typed.ty, demand, span);
+            self.report_mismatch(typed, demand, span);
         }
         Typed { is_self: typed.is_self || demand.is_self, ..self.coerce(typed, demand.ty, span) }
     }
 
-    fn report_mismatch(&mut self, found: ClassId, demand: Demand, span: Span) {
+    fn report_mismatch(&mut self, given: Typed, demand: Demand, span: Span) {
+        let found = given.ty;
         let wanted = if demand.is_self { "Self" } else { self.name_of(demand.ty) };
         let shown = if found == ClassId::NULL { "null" } else { self.name_of(found) };
         let message = format!("{} must be {wanted}, not {shown}", demand.purpose.subject());
-        let advice = self.advise(found, demand);
+        let advice = match given.known_class().filter(|&class| self.checker.is_subtype(class, demand.ty)) {
+            Some(class) => Some(format!("this is the class itself; an instance is {}.new(…)", self.name_of(class))),
+            None => self.advise(found, demand),
+        };
         let diagnostic = Diagnostic::error(Id::TypeMismatch, span, message).notes(advice);
         self.report(self.checker.labelled(diagnostic, demand.origin, format!("this declaration asks for {wanted}")));
     }
@@ -126,6 +130,10 @@ impl Body<'_> {
             (ClassId::STR, ClassId::INT | ClassId::FLOAT) => format!("to read a number from text, write .to{wanted}()"),
             (ClassId::INT | ClassId::FLOAT | ClassId::BOOL, ClassId::STR) => {
                 "write .asString(), or join it to a Str with +".into()
+            }
+            (ClassId::STR, ClassId::ERROR) => "make one of the text, as in Error.new('…')".into(),
+            (_, ClassId::CLASSIFIER) if matches!(demand.purpose, Purpose::TypeArgument) => {
+                "the type's arguments come first and the constructor's after them, as in Box(Int).new(3)".into()
             }
             (ClassId::INT, ClassId::BOOL) => "compare it, as in n != 0".into(),
             (ClassId::NULL, _)

@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::Name;
-use jmf_ir::{ClassId, Code};
+use jmf_ir::ClassId;
 
 use super::arguments::Arg;
 use super::{Body, Typed, Want};
@@ -75,13 +75,9 @@ impl Body<'_> {
     }
 
     fn abstract_declaration(&self, class: ClassId, missing: Option<Symbol>) -> Option<Span> {
-        let program = &self.checker.program;
         let keys = self.checker.operation_keys(class).filter(|&(name, _)| Some(name) == missing);
-        let mut operations = keys.filter_map(|(name, arity)| program.find_operation(class, None, name, arity));
-        match operations.find(|operation| operation.is_abstract)?.code {
-            Code::Declared { template, .. } => Some(self.checker.templates[template].span),
-            Code::Closure(_) => None,
-        }
+        let mut operations = keys.filter_map(|(name, arity)| self.checker.operation_in_force(class, name, arity));
+        self.checker.operation_span(operations.find(|operation| operation.is_abstract)?)
     }
 
     fn refuse_abstract(&mut self, class: ClassId, name: Name) {

@@ -36,6 +36,13 @@ pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Funct
         }
         Source::ClassSlot { name, value } => {
             body.set(receiver?, name, Arg::Written(value), name.span);
+            if body.is_broken && receiver?.ty == ClassId::CLASS && !body.checker.has_slot(ClassId::CLASS, name.symbol) {
+                let note = format!(
+                    "this sets a slot of the class object; an attribute has a type, as in {}:Int = …",
+                    name.symbol
+                );
+                body.checker.replace_notes(name.span, note);
+            }
             body.give_nothing();
         }
         Source::Constant { ty, value } => {

@@ -66,6 +66,9 @@ impl Body<'_> {
                 && values.iter().all(|&(value, _)| self.can_coerce(value, hint))
         });
         *ty = self.checker.common_type(*ty, target.unwrap_or(own));
+        // An instance of the template checks again only those fits that it finds as conversions.
+        let is_generic = self.checker.program[*ty].is_generic;
+        let target = target.or(is_generic.then_some(*ty));
         let fit = |(value, element)| target.map_or(value, |ty| self.coerce(value, ty, self.span(element)));
         values.into_iter().map(fit).collect()
     }

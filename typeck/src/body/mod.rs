@@ -3,12 +3,14 @@
 mod arguments;
 mod assignment;
 mod branches;
+mod calls;
 mod closures;
 mod conversions;
 mod creation;
 mod entry;
 mod exceptions;
 mod flow;
+mod hooked_sends;
 mod intrinsics;
 mod literals;
 mod loops;
@@ -121,7 +123,7 @@ impl Body<'_> {
             ExprKind::Super { name, type_args, args } => self.super_send(*name, type_args, args, span, want),
             ExprKind::Call { callee, type_args, args } => self.call(id, *callee, type_args, args, want),
             ExprKind::Unary { operator, operand } => self.unary(*operator, *operand, span),
-            ExprKind::Binary { operator, left, right } => self.binary(id, *operator, *left, *right),
+            ExprKind::Binary { operator, left, right } => self.binary(id, *operator, *left, *right, want),
             ExprKind::Is { value, ty } => self.type_test(*value, *ty),
             ExprKind::As { value, ty } => self.cast(*value, *ty, span),
             ExprKind::Assign { target, operator, value } => self.assign(*target, *operator, *value, span),

@@ -1,7 +1,7 @@
 //! Operators: built in for numbers, truth values and strings, and sends for other classes.
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
-use jmf_grammar::ast::{BinaryOp, ExprId, Name, UnaryOp};
+use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind, Name, UnaryOp};
 use jmf_ir::{ClassId, Op, Prim, Value};
 
 use super::arguments::Arg;
@@ -61,13 +61,20 @@ impl Body<'_> {
         }
     }
 
-    pub(super) fn binary(&mut self, id: ExprId, operator: BinaryOp, left: ExprId, right: ExprId) -> Typed {
+    pub(super) fn binary(&mut self, id: ExprId, operator: BinaryOp, left: ExprId, right: ExprId, want: Want) -> Typed {
         if matches!(operator, BinaryOp::And | BinaryOp::Or) {
             return self.short_circuit(id);
         }
         let span = self.operator_span(operator, left, right);
+        let is_target =
+            matches!(self.exprs[left].kind, ExprKind::Path(_) | ExprKind::Get { .. } | ExprKind::Index { .. });
         let left = self.expr(left, Want::Any);
-        self.operate(operator, left, right, span)
+        let result = self.operate(operator, left, right, span);
+        if operator == BinaryOp::Equal && matches!(want, Want::Nothing) && is_target && !self.is_broken {
+            let warning = Diagnostic::warning(Id::UnusedComparison, span, "this compares, and nothing uses the answer");
+            self.checker.report(warning.note("to assign, write ':='"));
+        }
+        result
     }
 
     fn operator_span(&self, operator: BinaryOp, left: ExprId, right: ExprId) -> Span {
@@ -108,6 +115,9 @@ impl Body<'_> {
                 self.prim(Prim::Not, &[equal], ClassId::BOOL)
             }
             _ if [left.ty, right.ty].contains(&ClassId::UNKNOWN) => self.unknown(),
+            BinaryOp::Add if [left.ty, right.ty] == [ClassId::DYN; 2] => {
+                self.add_dynamically(left, name, right, right_span)
+            }
             _ if is_send => self.send(left, name, &[], &[Arg::Checked(right, right_span)], Want::Any),
             _ if right.ty == ClassId::NEVER => right,
             _ if is_sendable && is_built_in && right.ty == ClassId::DYN => {
@@ -118,6 +128,20 @@ impl Body<'_> {
                 .built_in(operator, left, right, span)
                 .unwrap_or_else(|| self.report_operands(operator, left, right, span)),
         }
+    }
+
+    /// A `Str` on the right joins text whatever the left is, as it does where the types are known.
+    fn add_dynamically(&mut self, left: Typed, name: Name, right: Typed, right_span: Span) -> Typed {
+        let (mut done, mut other) = (self.frame.fork(), self.frame.fork());
+        let is_text = self.is_instance(right, ClassId::STR);
+        self.frame.branch(is_text.value, &mut other);
+        let text = self.converted(right, ClassId::STR);
+        let joined = self.concatenate(left, text);
+        self.frame.leave(&mut done, Some(joined));
+        self.frame.resume(other);
+        let sum = self.send(left, name, &[], &[Arg::Checked(right, right_span)], Want::Any);
+        self.frame.leave(&mut done, Some(sum));
+        self.join_results(done, Want::Any)
     }
 
     fn built_in(&mut self, operator: BinaryOp, left: Typed, right: Typed, span: Span) -> Option<Typed> {

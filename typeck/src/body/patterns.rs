@@ -6,8 +6,8 @@ use jmf_ir::{ClassId, Prim};
 
 use super::flow::Join;
 use super::{Body, Typed, Want};
+use crate::arities::count_arguments;
 use crate::checker::grow_stack;
-use crate::type_syntax::count_arguments;
 
 /// One arm's patterns while they are being matched.
 struct Matching {

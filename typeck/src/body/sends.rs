@@ -1,6 +1,6 @@
-//! The rule SND.
+//! `e.n(…)`: the paper's rule SND.
 
-use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
+use jmf_diagnostics::Symbol;
 use jmf_grammar::ast::{ExprId, Name};
 use jmf_ir::{Access, ClassId, Code, Op, Operation, Selector, Site};
 
@@ -8,8 +8,6 @@ use super::arguments::{Arg, Call, written};
 use super::{Body, Typed, Want};
 use crate::classes::is_primitive_message;
 use crate::editor::{Referent, Surroundings};
-use crate::hooks::Answer;
-use crate::inference::Callee;
 use crate::templates::Returns;
 
 impl Body<'_> {
@@ -64,13 +62,18 @@ impl Body<'_> {
             let args = self.untyped_arguments(&args, Want::Like(ClassId::DYN));
             return self.emit_send(receiver, name, explicit, &args, ClassId::DYN);
         }
-        let operation = self.checker.program.find_operation(class, None, member, args.len()).cloned();
+        let operation = self.checker.operation_in_force(class, member, args.len()).cloned();
         let is_hooked = self.has_send_hook(class, member);
         let Some(operation) = operation else {
             if name.symbol.as_str() == "new" && self.checker.program.is_metaclass(class) {
                 return self.create(receiver, name, explicit, &args, want);
             }
-            return self.undeclared_send(receiver, name, explicit, &args, is_hooked);
+            if is_hooked {
+                return self.undeclared_send(receiver, name, explicit, &args);
+            }
+            self.report_unknown_operation(class, name, args.len());
+            self.explain_class_receiver(receiver, name);
+            return self.abandon(&args);
         };
         let callee = self.checker.callee(&operation);
         if !is_hooked && !self.accepts_type_arguments(&callee, explicit, name.span) {
@@ -181,98 +184,5 @@ impl Body<'_> {
         self.at_site(name.span, Site { kind: "send", name: Some(name.symbol), class: list.ty });
         let operands: Vec<_> = [list].iter().chain(args).map(|operand| operand.value).collect();
         self.emit_site(Op::Call(function), &operands, result)
-    }
-
-    fn ask_send(
-        &mut self,
-        class: ClassId,
-        name: Name,
-        explicit: &[ClassId],
-        args: &[Typed],
-        span: Option<Span>,
-    ) -> Answer {
-        let types: Vec<_> = args.iter().map(|arg| arg.ty).collect();
-        if types.contains(&ClassId::UNKNOWN) {
-            return Answer::Failed;
-        }
-        let question = [
-            self.checker.program.heap.string(name.symbol),
-            self.checker.type_list(explicit),
-            self.checker.type_list(&types),
-        ];
-        self.checker.ask(class, "typeCheckSend", &question, span)
-    }
-
-    /// `None` where the hook agrees with the declaration, which then knows better what to say or do.
-    fn overruled_send(
-        &mut self,
-        receiver: Typed,
-        name: Name,
-        explicit: &[ClassId],
-        callee: &Callee,
-        call: &Call,
-    ) -> Option<Typed> {
-        let class = self.class_for(receiver);
-        let args: Vec<_> = call.args.iter().map(|&(arg, _)| arg).collect();
-        let types: Vec<_> = args.iter().map(|arg| arg.ty).collect();
-        let by_default = self.checker.default_send_type(class, name.symbol, explicit, &types);
-        match self.ask_send(class, name, explicit, &args, Some(name.span)) {
-            Answer::Type(ty) if by_default == Some(ty) => None,
-            Answer::Type(ty) => Some(self.hooked_send(receiver, name, explicit, &args, ty)),
-            Answer::Failed => Some(self.unknown()),
-            Answer::Refused if by_default.is_some() => Some(self.report_refused_send(class, name, &args)),
-            Answer::Refused => (!self.accepts_type_arguments(callee, explicit, name.span)).then(|| self.unknown()),
-        }
-    }
-
-    fn hooked_send(&mut self, receiver: Typed, name: Name, explicit: &[ClassId], args: &[Typed], ty: ClassId) -> Typed {
-        let is_self = receiver.is_self && ty == receiver.ty;
-        Typed { is_self, ..self.emit_send(receiver, name, explicit, args, ty) }
-    }
-
-    fn report_refused_send(&mut self, class: ClassId, name: Name, args: &[Typed]) -> Typed {
-        let types = self.checker.program.type_names(&args.iter().map(|arg| arg.ty).collect::<Vec<_>>());
-        let message = format!("{} does not accept {}({types})", self.name_of(class), name.symbol);
-        let diagnostic = Diagnostic::error(Id::UnknownOperation, name.span, message);
-        self.report(self.checker.with_refusal(diagnostic, class, "typeCheckSend"))
-    }
-
-    fn undeclared_send(
-        &mut self,
-        receiver: Typed,
-        name: Name,
-        explicit: &[ClassId],
-        args: &[Arg],
-        is_hooked: bool,
-    ) -> Typed {
-        let class = self.class_for(receiver);
-        if !is_hooked {
-            self.report_unknown_operation(class, name, args.len());
-            return self.abandon(args);
-        }
-        let mut args = self.untyped_arguments(args, Want::Like(ClassId::DYN));
-        self.try_float_literals(class, name, explicit, &mut args);
-        match self.ask_send(class, name, explicit, &args, Some(name.span)) {
-            Answer::Type(ty) => return self.hooked_send(receiver, name, explicit, &args, ty),
-            Answer::Refused => self.report_unknown_operation(class, name, args.len()),
-            Answer::Failed => {}
-        }
-        self.unknown()
-    }
-
-    /// Only the hook knows where it expects a `Float`, so it is offered one for each `Int` literal that it refuses.
-    fn try_float_literals(&mut self, class: ClassId, name: Name, explicit: &[ClassId], args: &mut [Typed]) {
-        const MOST_LITERALS: usize = 4;
-        let literals: Vec<_> =
-            (0..args.len()).rev().filter(|&at| args[at].is_int_literal).take(MOST_LITERALS).collect();
-        for choice in (0..1 << literals.len()).filter(|_| !literals.is_empty()) {
-            let chosen: Vec<_> =
-                literals.iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1).map(|(_, &at)| at).collect();
-            let mut offered = args.to_vec();
-            chosen.iter().for_each(|&at| offered[at].ty = ClassId::FLOAT);
-            if let Answer::Type(_) = self.ask_send(class, name, explicit, &offered, None) {
-                return chosen.into_iter().for_each(|at| args[at] = self.coerce(args[at], ClassId::FLOAT, name.span));
-            }
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! The rules GET and SET.
+//! `e.n` and `e.n := v`: the paper's rules GET and SET.
 
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::Name;
@@ -32,6 +32,9 @@ impl Body<'_> {
             ty @ (ClassId::DYN | ClassId::UNKNOWN) => ty,
             class => self.checker.slot_type(class, name),
         };
+        if ty == ClassId::UNKNOWN {
+            self.explain_class_receiver(receiver, name);
+        }
         let slot = Some(self.checker.member_name(name));
         self.at_site(name.span, Site { kind: "get", name: slot, class: receiver.ty });
         let selector = self.selector(Access::Get, slot, &[], ty);

@@ -2,11 +2,12 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Symbol};
 use jmf_grammar::ast::Name;
-use jmf_ir::{ClassId, Code, Operation};
+use jmf_ir::ClassId;
 
-use super::Body;
+use super::{Body, Typed};
 use crate::hooks::name_in;
 use crate::suggestions::{our_operations, suggestion};
+use crate::templates::template_of;
 
 impl Body<'_> {
     pub(super) fn report_unknown_operation(&mut self, class: ClassId, name: Name, arity: usize) {
@@ -18,10 +19,7 @@ impl Body<'_> {
         let mut named: Vec<_> = named.filter(|operation| operation.name == member).collect();
         named.sort_by_key(|operation| operation.arity);
         named.dedup_by_key(|operation| operation.arity);
-        let declared = |operation: &&Operation| {
-            if let Code::Declared { template, .. } = operation.code { Some(template) } else { None }
-        };
-        let templates: Vec<_> = named.iter().filter_map(declared).collect();
+        let templates: Vec<_> = named.iter().copied().filter_map(template_of).collect();
         if !templates.is_empty() {
             return self.checker.report_arity(
                 &format!("{}.{}", self.name_of(class), name.symbol),
@@ -30,13 +28,29 @@ impl Body<'_> {
                 name.span,
             );
         }
-        let count = crate::type_syntax::count_arguments(&[arity]);
+        let count = crate::arities::count_arguments(&[arity]);
         let may_have_other_arity = !named.is_empty() || arity > 0 && self.has_send_hook(class, member);
         let qualifier = if may_have_other_arity { format!(" that takes {count}") } else { String::new() };
         let message = format!("{} has no operation '{}'{qualifier}", self.name_of(class), name.symbol);
-        let hint = self.operation_hint(class, name.symbol);
+        let hint = self.checker.gives_hints().then(|| self.operation_hint(class, name.symbol)).flatten();
         let diagnostic = Diagnostic::error(Id::UnknownOperation, name.span, message).notes(hint);
         self.checker.report(self.checker.with_search(diagnostic, class, "typeCheckSend"));
+    }
+
+    /// Adds to the report of a missing member, where the receiver is a class whose instances have it, or a package.
+    pub(super) fn explain_class_receiver(&mut self, receiver: Typed, name: Name) {
+        let Some(class) = receiver.known_class() else { return };
+        let (owner, member) = (self.name_of(class), name.symbol);
+        let package = self.checker.progress(class).package;
+        let note = if package.is_some_and(|scope| self.checker.scopes[scope].names.contains_key(&member)) {
+            format!("what a package declares is reached as {owner}::{member}")
+        } else if self.checker.has_slot(class, member) || self.checker.operation_keys(class).any(|(it, _)| it == member)
+        {
+            format!("'{member}' belongs to the instances of {owner}; {owner}.new(…) makes one")
+        } else {
+            return;
+        };
+        self.checker.replace_notes(name.span, note);
     }
 
     fn operation_hint(&mut self, class: ClassId, name: Symbol) -> Option<String> {

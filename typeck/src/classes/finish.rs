@@ -39,6 +39,7 @@ impl Checker {
         if self.program[class].stage < Stage::Finished {
             self.read_members(class);
             self.record_attributes(class);
+            self.record_extensibility(class);
         }
     }
 
@@ -47,8 +48,7 @@ impl Checker {
         let inherits_one = record.supers.iter().any(|&parent| self.program[parent].missing_operation.is_some());
         let searched = if inherits_one { &record.order[..] } else { &record.order[..1] };
         let operations = searched.iter().flat_map(|&ancestor| self.program[ancestor].operations.values());
-        let is_missing =
-            |name, arity| self.program.find_operation(class, None, name, arity).is_some_and(|it| it.is_abstract);
+        let is_missing = |name, arity| self.operation_in_force(class, name, arity).is_some_and(|it| it.is_abstract);
         operations.filter(|it| it.is_abstract).find(|it| is_missing(it.name, it.arity)).map(|it| it.name)
     }
 
@@ -65,33 +65,56 @@ impl Checker {
             }
             Memo::Unasked => self.progress(class).settle = Memo::Asking,
         }
+        self.ask_is_value(class);
+        self.ask_read_type(class);
+        self.progress(class).settle = Memo::Done(());
+        Ok(())
+    }
+
+    fn ask_own_hook(&mut self, class: ClassId, hook: &'static str) -> Option<Value> {
         let span = self.declaration_span(class);
-        if self.has_own_hook(class, "isValue")
-            && self.consult(class, "isValue", &[], Some(span)) == Some(Value::Bool(true))
-        {
-            let obstacle = if self.program.can_change(class) {
-                Some("open")
-            } else {
-                self.program.is_metaclass(class).then_some("a metaclass")
-            };
-            match obstacle.or(self.program[class].has_subclasses.then_some("a superclass")) {
-                Some(obstacle) => self.error(
-                    Id::BadLayout,
-                    span,
-                    format!("the value class {} cannot be {obstacle}", self.name_of(class)),
-                ),
-                None => self.program[class].is_value = true,
-            }
+        self.has_own_hook(class, hook).then(|| self.consult(class, hook, &[], Some(span)))?
+    }
+
+    fn ask_is_value(&mut self, class: ClassId) {
+        if self.ask_own_hook(class, "isValue") != Some(Value::Bool(true)) || self.comes_too_late(class, "isValue") {
+            return;
         }
-        if self.has_own_hook(class, "readType")
-            && let Some(Value::Class(read)) = self.consult(class, "readType", &[], Some(span))
+        let obstacle = if self.program.can_change(class) {
+            "open"
+        } else if self.program.is_metaclass(class) {
+            "a metaclass"
+        } else if self.program[class].has_subclasses {
+            "a superclass"
+        } else {
+            return self.program[class].is_value = true;
+        };
+        let span = self.declaration_span(class);
+        self.error(Id::BadLayout, span, format!("the value class {} cannot be {obstacle}", self.name_of(class)));
+    }
+
+    fn ask_read_type(&mut self, class: ClassId) {
+        if let Some(Value::Class(read)) = self.ask_own_hook(class, "readType")
             && read != class
             && self.settle_class(read).is_ok()
+            && !self.comes_too_late(class, "readType")
         {
             self.program[class].reads_as = Some(self.program.read_type(read));
         }
-        self.progress(class).settle = Memo::Done(());
-        Ok(())
+    }
+
+    /// Reports a hook that would change the representation of a class that code has been checked against.
+    fn comes_too_late(&mut self, class: ClassId, hook: &str) -> bool {
+        let is_late = self.progress(class).is_presumed_plain;
+        if is_late {
+            let (span, what) = (self.declaration_span(class), self.describe_hook(class, hook));
+            let message = format!(
+                "{what} depends on its own answer: code that runs before it uses {} as an ordinary class",
+                self.name_of(class)
+            );
+            self.error(Id::Cycle, span, message);
+        }
+        is_late
     }
 
     /// Whether the metaclass leaves the representation alone, so that the class need not be looked into.
@@ -118,6 +141,10 @@ impl Checker {
         if self.progress(class).finish_hook == Memo::Asking {
             // Its own `finish()` wants an instance, so what that has added so far is all that there will be.
             self.refresh_members(class);
+        }
+        if self.progress(class).is_evaluated {
+            // The `finish()` of a superclass that looked at this class may have gone on to add members.
+            self.record_attributes(class);
             self.program[class].missing_operation = self.missing_operation(class);
         }
         self.blaming(self.class_span(class), |checker| checker.lay_out(class));

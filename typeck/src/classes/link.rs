@@ -8,8 +8,8 @@ use jmf_mop::{Outcome, Unavailable, hidden_name};
 use rustc_hash::FxHashSet;
 
 use crate::Checker;
-use crate::instances::Substitution;
 use crate::memo::Memo;
+use crate::substitution::Substitution;
 
 /// Each class lists all its ancestors, so their number is bounded.
 const MOST_ANCESTORS: usize = 1_000;
@@ -22,6 +22,13 @@ impl Checker {
         self.metaclass_of(class);
         if self.progress(class).metaclass == Memo::Asking || self.progress(class).link == Memo::Asking {
             return Err(Unavailable::Cycle(format!("the class {}", self.name_of(class))));
+        }
+        if !std::mem::replace(&mut self.progress(class).has_waited_for_supers, true) {
+            // A superclass's `finish()` may look at this class, which it could not do once the linking has begun.
+            for (parent, span) in self.written_supers(class) {
+                self.blaming(span, |checker| checker.run_finish_hook(parent).ok());
+            }
+            return self.link_class(class);
         }
         self.progress(class).link = Memo::Asking;
         self.blaming(self.class_span(class), |checker| checker.link_now(class));
@@ -84,6 +91,8 @@ impl Checker {
             } else if let Some(reason) = self.why_final(class, parent) {
                 self.error(Id::BadSuperclass, span, format!("{name} cannot extend {parent_name}, {reason}"));
             } else {
+                // A metaclass may have chosen it, so that nothing has waited for it yet.
+                self.run_finish_hook(parent).ok();
                 usable.push(parent);
                 continue;
             }
@@ -160,14 +169,24 @@ impl Checker {
     fn record_order(&mut self, class: ClassId) {
         let ancestors = self.ancestors(&self.program[class].supers);
         let is_parameter = matches!(self.program[class].kind, ClassKind::Parameter { .. });
-        let is_extensible = self.program[class].is_open || ancestors.contains(&ClassId::CLASSIFIER);
         for &ancestor in ancestors.iter().filter(|_| !is_parameter) {
             self.program[ancestor].has_subclasses = true;
-            self.program[ancestor].has_late_subclasses |= is_extensible;
             let is_incomplete = self.is_incomplete(ancestor);
             self.progress(class).is_incomplete |= is_incomplete;
         }
         self.program[class].order = [vec![class], ancestors].concat();
+        if !is_parameter {
+            self.record_extensibility(class);
+        }
+    }
+
+    /// Tells the ancestors if a running program can extend the class.
+    pub(super) fn record_extensibility(&mut self, class: ClassId) {
+        if self.program[class].is_open || self.program.is_metaclass(class) {
+            for ancestor in self.ancestors(&self.program[class].supers) {
+                self.program[ancestor].has_late_subclasses = true;
+            }
+        }
     }
 
     /// An attribute has the place of its first declaration, and the rest from the first in lookup order.

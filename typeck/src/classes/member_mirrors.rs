@@ -3,7 +3,6 @@
 use jmf_diagnostics::Symbol;
 use jmf_ir::{Attribute, Birth, ClassId, Code, FuncId, Object, Operation, Value};
 use jmf_mop::{Outcome, Unavailable, World};
-use rustc_hash::FxHashMap;
 
 use crate::Checker;
 use crate::inference::Inference;
@@ -68,12 +67,10 @@ impl Checker {
 
     pub(super) fn mirror_attributes(&mut self, class: ClassId, hidden: bool) -> Outcome<Value> {
         let decl = self.decl_of(class);
-        let declared: FxHashMap<_, _> =
-            decl.iter().flat_map(|decl| &decl.attributes).map(|(it, _)| (it.name.symbol, it)).collect();
         let attributes =
             self.program[class].own_attributes.iter().filter(|it| it.is_hidden == hidden).cloned().collect();
         self.list_of(attributes, |checker, attribute| {
-            let written = decl.as_ref().zip(declared.get(&attribute.name));
+            let written = decl.as_ref().and_then(|decl| Some((decl, &decl.attributes.get(&attribute.name)?.0)));
             let annotations =
                 written.map(|(decl, written)| checker.evaluate_annotations(&decl.env, &written.annotations));
             checker.mirror_attribute(attribute, &annotations.unwrap_or_default())
@@ -162,7 +159,7 @@ impl Checker {
                 Entity::Class(decl) => {
                     let decl = self.class_decls[decl].clone();
                     let bounds: Vec<_> = decl.params.iter().map(|&param| self.default_argument(param)).collect();
-                    let bounds = crate::instances::Substitution::new(&decl.params, &bounds);
+                    let bounds = crate::substitution::Substitution::new(&decl.params, &bounds);
                     objects.push(Value::Class(self.substitute(decl.class, &bounds)));
                 }
                 Entity::Operations(templates) => {

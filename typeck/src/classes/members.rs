@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use jmf_diagnostics::{Diagnostic, Id};
+use jmf_diagnostics::{Diagnostic, Id, Symbol};
 use jmf_grammar::ast::Annotation;
 use jmf_ir::{Attribute, ClassId, Code, Operation, TemplateId, Value};
 
@@ -23,7 +23,7 @@ impl Checker {
         let Some(decl) = self.decl_of(class) else { return };
         self.progress(class).is_incomplete |= decl.is_incomplete;
         let (env, args) = (self.env_of(class, &decl), self.class_args(class));
-        for (attribute, initialiser) in &decl.attributes {
+        for (attribute, initialiser) in decl.attributes.values() {
             let name = self.member_name(attribute.name);
             let attribute = Attribute {
                 name,
@@ -46,6 +46,15 @@ impl Checker {
             let constructor = Operation { is_abstract: false, ..self.declared_operation(class, template, &args) };
             self.program[class].constructors.push(constructor);
         }
+    }
+
+    /// The declaration that types a send. An implementation serves the abstract declarations of unrelated classes, but
+    /// not one that overrides it.
+    pub(crate) fn operation_in_force(&self, class: ClassId, name: Symbol, arity: usize) -> Option<&Operation> {
+        let found = self.program.find_operation(class, None, name, arity)?;
+        let earlier = self.program[class].order.iter().take_while(|&&ancestor| ancestor != found.owner);
+        let mut redeclared = earlier.filter_map(|&ancestor| self.program[ancestor].operations.get(&(name, arity)));
+        redeclared.find(|operation| self.program[operation.owner].order.contains(&found.owner)).or(Some(found))
     }
 
     fn report_primitive_message(&mut self, template: TemplateId, operation: &Operation) {

@@ -115,6 +115,11 @@ impl Checker {
             ("_arguments", _) if let ClassKind::Applied(_, args) = self.program[class].kind.clone() => {
                 self.program.heap.list(&args)
             }
+            ("_arguments", _) if let Some(element) = self.program.element_of(class) => self.type_list(&[element]),
+            ("_arguments", Some((params, result))) => {
+                let params = self.type_list(&params);
+                self.program.heap.list(&[params, Value::Class(result)])
+            }
             ("_fields", _) => self.mirror_fields(class)?,
             ("_operationTypes", _) if self.is_extensible(class) => self.mirror_operation_types(class)?,
             ("_hiddenAttributes", _) => self.mirror_attributes(class, true)?,

@@ -18,7 +18,7 @@ use std::rc::Rc;
 
 use jmf_diagnostics::Span;
 use jmf_grammar::ast::ExprId;
-use jmf_ir::{ClassId, ClassKind, FieldId};
+use jmf_ir::{ClassId, ClassKind, FieldId, TemplateId, Value};
 
 pub(crate) use members::is_primitive_message;
 pub(crate) use mirror::Mirrors;
@@ -36,14 +36,23 @@ pub(crate) struct Progress {
     pub package: Option<ScopeId>,
     /// For a type parameter, until it is resolved.
     pub written_bound: Option<(ExprId, Env)>,
+    /// The top-level operation that made it, and its arguments, if those mention a type parameter.
+    pub computed_by: Option<(TemplateId, Vec<Value>)>,
     /// Whether compile-time code allocated it.
     pub is_adopted: bool,
     /// Whether a superclass or a member is missing because of an error, so that it might have any member.
     pub is_incomplete: bool,
     /// Whether its metaclass failed to make it, so that its hooks cannot be trusted.
     pub is_broken: bool,
+    /// Whether code took it for an ordinary reference type while its metaclass had yet to say.
+    pub is_presumed_plain: bool,
+    /// Whether a failure of its `members()` has been looked for.
+    pub has_vetted_members: bool,
+    /// Whether it is linked, and so are the types that it is built from.
+    pub has_linked_parts: bool,
     pub metaclass: Memo<()>,
     supers: Memo<Vec<(ClassId, Span)>>,
+    has_waited_for_supers: bool,
     link: Memo<()>,
     finish_hook: Memo<()>,
     settle: Memo<()>,

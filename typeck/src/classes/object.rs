@@ -202,11 +202,9 @@ impl Checker {
                 Some(&ClassKind::Closure(function)) => Some(function),
                 _ => None,
             };
-        let declared = self
-            .decl_of(class)
-            .and_then(|decl| decl.attributes.iter().map(|(it, _)| it.name).find(|it| it.symbol == name));
+        let span = self.decl_of(class).and_then(|decl| decl.attributes.get(&name).map(|(it, _)| it.name.span));
         let is_const = self.field_value(object, "isConst") == Some(Value::Bool(true));
-        Some(Attribute { name, ty, is_const, is_hidden: false, initialiser, span: declared.map(|name| name.span) })
+        Some(Attribute { name, ty, is_const, is_hidden: false, initialiser, span })
     }
 
     fn read_operation(&mut self, owner: ClassId, object: Value) -> Option<Operation> {

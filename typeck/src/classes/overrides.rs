@@ -108,9 +108,7 @@ impl Checker {
             Returns::Receiver => earlier.owner,
             Returns::Instance => ClassId::OBJ,
         };
-        let is_hook =
-            matches!(later.owner, ClassId::CLASS | ClassId::CLASSIFIER) || self.program.is_metaclass(later.owner);
-        let is_hook = is_hook && HOOKS.contains(&later.name.as_str());
+        let is_hook = self.program.is_metaclass(later.owner) && HOOKS.contains(&later.name.as_str());
         let wanted = match old.result {
             _ if is_hook && (matches!(ours, ClassId::OBJ | ClassId::DYN) || later.name.as_str() == "set") => {
                 return None;

@@ -80,7 +80,7 @@ impl Checker {
             return Some(self.describe_declared(template.into(), &[]));
         }
         let attribute = self.class_decls.iter().find_map(|decl| {
-            let (attribute, _) = decl.attributes.iter().find(|(attribute, _)| is_wanted(attribute.name.span))?;
+            let (attribute, _) = decl.attributes.values().find(|(attribute, _)| is_wanted(attribute.name.span))?;
             Some((attribute.name.symbol, Referent::Slot { class: decl.class }))
         });
         let (name, referent) = attribute.or_else(|| {
