@@ -51,6 +51,8 @@ pub(crate) struct Record {
     /// The class of its result, where that is always one and the result is never null.
     pub result_class: Option<ClassId>,
     pub casts_to_functions: bool,
+    /// Even if the class object is then optimised away, which may be only because it was never finished.
+    pub makes_classes: bool,
     pub notes: Vec<Note>,
     /// For an accessor, how far it was resolved.
     pub verdict: Verdict,

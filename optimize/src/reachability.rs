@@ -74,12 +74,12 @@ fn learn(optimizer: &mut Optimizer, executable: &Executable) {
         *known = class.filter(|_| *known == class);
     }
     knowledge.casts_to_functions |= records.iter().any(|compiled| compiled.record.casts_to_functions);
+    knowledge.makes_classes |= records.iter().any(|compiled| compiled.record.makes_classes);
     knowledge.image.extend(&executable.objects);
     for inst in executable.functions.values().flat_map(|function| function.insts()) {
         if let Some(place) = crate::passes::written_place(inst.op) {
             knowledge.written.entry(place).or_insert(inst.loc);
         }
-        knowledge.makes_classes |= matches!(inst.op, Op::Make(class) if program.is_metaclass(class));
     }
 }
 

@@ -113,6 +113,7 @@ impl Specialiser<'_, '_> {
             let object = self.optimizer.world.program_mut().heap.objects.push(object);
             return self.constant(Value::Object(object), ty);
         }
+        self.record.makes_classes |= self.program().is_metaclass(class);
         let shape = if is_immutable { Shape::Record(Args::from_slice(args)) } else { Shape::Unknown };
         self.emit_known(op, args, ty, Fact::object(class, shape))
     }
