@@ -122,13 +122,31 @@ fn a_list_of_100_000_constants() {
 }
 
 #[test]
-fn a_list_of_10_000_computed_elements() {
-    let elements = each(10_000, |n| format!("text({n}), 'a constant',"));
+fn a_list_of_100_000_computed_elements() {
+    let elements = each(50_000, |n| format!("text({n}), 'a constant',"));
     let text = "text(n:Int):Str = if n < 0 then text(n + 1) + text(n + 2) else '' + n;";
     prints(
-        &format!("{text}\nxs := [{elements}]; println(xs[0] + xs[510] + xs[19998] + xs.length());"),
-        "0255999920000",
+        &format!("{text}\nxs := [{elements}]; println(xs[0] + xs[510] + xs[99998] + xs.length());"),
+        "025549999100000",
     );
+}
+
+#[test]
+fn a_program_of_20_000_globals() {
+    let globals = each(20_000, |n| format!("g{}:Str = g{n}.substring(0, 1) + {n};\n", n + 1));
+    prints(&format!("g0:Str = 'x' + args().join('');\n{globals}println(g7 + g20000);"), "x6x19999");
+}
+
+#[test]
+fn an_error_far_into_a_huge_operation() {
+    let steps = each(5_000, |n| format!("if one > {n} {{ one += 1; }}\n"));
+    prints(&with_one(&format!("try {{ {steps} 1 / (one - 5001) }} catch (error:Error) {{ one }}")), "5001");
+    for line in RUNS {
+        let Finished { status, err, .. } = jmf(line, &with_one(&format!("{steps} 1 / (one - 5001)")));
+        let frames: Vec<_> = err.lines().skip(1).collect();
+        assert!(status == Some(1) && frames.len() == 2, "{line}: {err}");
+        assert!(frames[0].contains("a.jmf:5001") && frames[1].contains("a.jmf:5002"), "{line}: {err}");
+    }
 }
 
 #[test]
