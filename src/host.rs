@@ -53,6 +53,10 @@ impl Host for SystemHost {
         std::path::Path::new(path).exists()
     }
 
+    fn is_same_file(&self, first: &str, second: &str) -> bool {
+        system::is_same_file(first, second)
+    }
+
     fn remove_file(&mut self, path: &str) -> Result<(), String> {
         system::remove_file(path)
     }

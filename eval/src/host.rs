@@ -14,6 +14,7 @@ pub trait Host {
     fn read_file(&mut self, path: &str) -> Result<String, String>;
     fn write_file(&mut self, path: &str, text: &str) -> Result<(), String>;
     fn file_exists(&self, path: &str) -> bool;
+    fn is_same_file(&self, first: &str, second: &str) -> bool;
     fn remove_file(&mut self, path: &str) -> Result<(), String>;
     fn replace_file(&mut self, path: &str, text: &str) -> Result<(), String>;
     fn args(&self) -> Vec<String>;
@@ -55,6 +56,7 @@ impl Machine<'_, '_> {
             }
             (Prim::RemoveFile, _) => return Ok(Value::Bool(host.remove_file(&texts[0]).map_err(remember).is_ok())),
             (Prim::FileExists, _) => return Ok(Value::Bool(host.file_exists(&texts[0]))),
+            (Prim::IsSameFile, _) => return Ok(Value::Bool(host.is_same_file(&texts[0], &texts[1]))),
             (Prim::ReadLine, _) => host.read_line(),
             (Prim::ReadFile, _) => host.read_file(&texts[0]).map_err(remember).ok(),
             (Prim::LastIoError, _) => Some(self.last_io_error.clone()),

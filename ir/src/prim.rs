@@ -76,7 +76,7 @@ prims! {
     External: Print "print", PrintError "printError", ReadLine "readLine", ReadFile "readFile",
         WriteFile "writeFile", LastIoError "lastIoError", ArgumentCount "argumentCount", Argument "argument",
         Environment "environment", NanoTime "nanoTime", Exit "exit", ReportUncaught "reportUncaught",
-        FileExists "fileExists", RemoveFile "removeFile", ReplaceFile "replaceFile";
+        FileExists "fileExists", IsSameFile "isSameFile", RemoveFile "removeFile", ReplaceFile "replaceFile";
     Anything: Throw "throw", Rethrow "rethrow", Freeze "freeze";
     Pure: SingleBits "singleBits", SingleFromBits "singleFromBits";
     External: NewStack "newStack", KeepTrace "keepTrace", SymbolAddress "symbolAddress",

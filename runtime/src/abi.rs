@@ -197,6 +197,7 @@ routines! {
     ReadFile "jmf_read_file",
     WriteFile "jmf_write_file",
     FileExists "jmf_file_exists",
+    IsSameFile "jmf_is_same_file",
     RemoveFile "jmf_remove_file",
     ReplaceFile "jmf_replace_file",
     LastIoError "jmf_last_io_error",

@@ -23,7 +23,12 @@ pub fn remove_file(path: &str) -> Result<(), String> {
 #[cfg(not(native))]
 pub use self::write_file as replace_file;
 #[cfg(native)]
-pub use crate::native::files::replace_file;
+pub use crate::native::files::{is_same_file, replace_file};
+
+#[cfg(not(native))]
+pub fn is_same_file(first: &str, second: &str) -> bool {
+    std::fs::canonicalize(first).is_ok_and(|it| std::fs::canonicalize(second).ok() == Some(it))
+}
 
 /// The next line of standard input without its line end, or `None` at the end.
 pub fn read_line() -> Option<String> {

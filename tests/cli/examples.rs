@@ -94,6 +94,7 @@ fn the_ledger_names_the_line_at_fault_and_writes_nothing() {
 #[test]
 fn the_ledger_explains_its_command_line() {
     let project = Project::new().with("a.csv", SPENDING);
+    symlink("a.csv", project.path("link.csv")).unwrap();
     let usage = ledger(&project, 0, "--help").out;
     assert!(usage.starts_with("Usage: ledger") && usage.contains("\n  --top N  "), "{usage}");
     for (line, message) in [
@@ -104,7 +105,8 @@ fn the_ledger_explains_its_command_line() {
         ("--help=yes", "--help takes no value"),
         ("--by week a.csv", "--by: 'week' is not category, payee or month"),
         ("--from 2026-02-01 --to 2026-01-01 a.csv", "--from is later than --to"),
-        ("--output a.csv a.csv", "--output would overwrite an input"),
+        ("--output ./a.csv a.csv", "--output would overwrite an input"),
+        ("--output link.csv a.csv", "--output would overwrite an input"),
     ] {
         assert_eq!(ledger(&project, 2, line).err, format!("ledger: {message}\n\n{usage}"));
     }

@@ -26,7 +26,7 @@ pub fn routine_of(prim: Prim) -> Option<Routine> {
         FloatRemainder Sin Cos Tan Atan2 Exp Log Pow
         StrCompare StrIndexOf StrToFloat StrConcat StrSlice StrFromCode StrJoin StrUpper StrLower
         IsLetter IntToStr FloatToStr FloatFixed
-        FileExists RemoveFile ReplaceFile
+        FileExists IsSameFile RemoveFile ReplaceFile
         Print PrintError ReadLine ReadFile WriteFile LastIoError ArgumentCount Argument Environment NanoTime Exit
         Throw Rethrow ReportUncaught
         NewStack SwitchStack KeepTrace Network CallbackAddress

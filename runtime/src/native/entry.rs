@@ -79,6 +79,7 @@ entries! {
     "jmf_read_file" => outside::read_file,
     "jmf_write_file" => outside::write_file,
     "jmf_file_exists" => outside::file_exists,
+    "jmf_is_same_file" => outside::is_same_file,
     "jmf_remove_file" => outside::remove_file,
     "jmf_replace_file" => outside::replace_file,
     "jmf_last_io_error" => outside::last_io_error,

@@ -21,6 +21,7 @@ const FROM_END: c_int = 2;
 const CREATE_NEW: c_int = 0o301;
 const EXISTS: c_int = 0;
 const IS_WRITABLE: c_int = 2;
+const SYS_STAT: i64 = 4;
 const SYS_LSTAT: i64 = 6;
 const KIND_BITS: u32 = 0o170000;
 const REGULAR_FILE: u32 = 0o100000;
@@ -152,6 +153,11 @@ pub fn file_exists(path: &str) -> bool {
     with_path(path, |path| unsafe { access(path, EXISTS) }).is_ok()
 }
 
+pub fn is_same_file(first: &str, second: &str) -> bool {
+    let identity = |path| Status::of(path, SYS_STAT).map(|status| (status.device, status.inode));
+    identity(first).is_some_and(|it| identity(second) == Some(it))
+}
+
 pub fn remove_file(path: &str) -> Result<(), String> {
     // SAFETY: the path is a C string.
     with_path(path, |path| unsafe { unlink(path) })
@@ -159,7 +165,7 @@ pub fn remove_file(path: &str) -> Result<(), String> {
 
 /// Writes a draft beside the file, and renames it. A link, a pipe or a device would be lost so, and is written to.
 pub fn replace_file(path: &str, text: &str) -> Result<(), String> {
-    let (target, mode) = (c_path(path)?, mode_of(path));
+    let (target, mode) = (c_path(path)?, Status::of(path, SYS_LSTAT).map(|status| status.mode));
     match mode {
         Some(mode) if mode & KIND_BITS != REGULAR_FILE => return write_file(path, text),
         // SAFETY: the path is a C string.
@@ -181,11 +187,24 @@ pub fn replace_file(path: &str, text: &str) -> Result<(), String> {
         .inspect_err(|_| drop(remove_file(&draft)))
 }
 
-/// The kind and permissions of what is at the path, without following a link. Older C libraries export no `lstat`.
-fn mode_of(path: &str) -> Option<u32> {
-    let mut status = [0u32; 36];
-    let room = status.as_mut_ptr();
-    // SAFETY: the path is a C string, and the kernel's `stat` takes 144 bytes, with `st_mode` at 24.
-    with_path(path, |path| unsafe { syscall(SYS_LSTAT, path, room) } as c_int).ok()?;
-    Some(status[6])
+/// The kernel's `struct stat`.
+#[derive(Default)]
+#[repr(C)]
+struct Status {
+    device: u64,
+    inode: u64,
+    _links: u64,
+    mode: u32,
+    _rest: [u32; 29],
+}
+
+impl Status {
+    /// `SYS_STAT` follows a link and `SYS_LSTAT` does not. Older C libraries export no function for either.
+    fn of(path: &str, system_call: i64) -> Option<Status> {
+        let mut status = Status::default();
+        let room = &raw mut status;
+        // SAFETY: the path is a C string, and `Status` has the 144 bytes that both calls fill in.
+        with_path(path, |path| unsafe { syscall(system_call, path, room) } as c_int).ok()?;
+        Some(status)
+    }
 }

@@ -58,6 +58,10 @@ pub extern "C" fn file_exists(path: Object) -> bool {
     files::file_exists(&to_str(path))
 }
 
+pub extern "C" fn is_same_file(first: Object, second: Object) -> bool {
+    files::is_same_file(&to_str(first), &to_str(second))
+}
+
 pub extern "C" fn remove_file(path: Object) -> bool {
     runtime().outside.attempt(files::remove_file(&to_str(path))).is_some()
 }
