@@ -174,6 +174,15 @@ fn a_class_of_2_000_attributes() {
 }
 
 #[test]
+fn layouts_of_2_000_attributes() {
+    for (metaclass, note, ty) in [("Packed", "", "Bits(12)"), ("HotCold", "@Cold", "Int")] {
+        let class = format!("class Wide metaclass {metaclass} {{ {} }}", each(2_000, |n| format!("{note} a{n}:{ty};")));
+        let program = "w := Wide.new(); w.a7 := 1; w.a1999 := 4000; println(w.a7 + w.a8 + w.a1999);";
+        prints(&format!("import 'std/layouts';\n{class}\n{program}"), "4001");
+    }
+}
+
+#[test]
 fn an_inheritance_chain_of_500() {
     let classes =
         each(499, |n| format!("class C{} extends C{n} {{ a{n}:Int; depth():Int = super.depth() + 1; }}\n", n + 1));
