@@ -47,6 +47,8 @@ enum Fuzzer {
     Programs,
     /// Mutated programs, formatted and compiled in this process
     Mutants,
+    /// Mutated programs that still compile, compared across the four modes
+    Behaviour,
     /// Mutated JSON, read by std/json
     Json,
 }
@@ -63,8 +65,12 @@ fn main() -> ExitCode {
     let limit = stop_after.unwrap_or(u64::MAX);
     let seeds = (*seed..seed.saturating_add(*count)).take_while(move |_| start.elapsed().as_secs() < limit);
     match campaign.args.fuzzer {
-        Fuzzer::Programs => campaign.compare(seeds, generate),
-        Fuzzer::Json => campaign.compare(seeds, |seed| json_program(seed, JSON_TEXTS_PER_SEED)),
+        Fuzzer::Programs => campaign.compare(seeds.map(|seed| (seed, generate(seed)))),
+        Fuzzer::Json => campaign.compare(seeds.map(|seed| (seed, json_program(seed, JSON_TEXTS_PER_SEED)))),
+        Fuzzer::Behaviour => {
+            let corpus = Corpus::read(&campaign.args.corpus);
+            campaign.compare(seeds.filter_map(|seed| Some((seed, corpus.runnable_mutant(seed)?))));
+        }
         Fuzzer::Mutants => campaign.mutate(seeds),
     }
     println!("{} faults of {} kinds", campaign.faults, campaign.kinds.len());
@@ -72,18 +78,24 @@ fn main() -> ExitCode {
 }
 
 impl Campaign {
-    fn compare(&mut self, seeds: impl Iterator<Item = u64>, write: impl Fn(u64) -> String) {
-        let (comparer, mut tried) = (Comparer::new(&self.args.jmf), 0);
+    fn compare(&mut self, programs: impl Iterator<Item = (u64, String)>) {
+        let (comparer, mut compared) = (Comparer::new(&self.args.jmf), 0);
         // Dropping a line can make a loop endless.
         let mut hasty = Comparer::new(&self.args.jmf);
         hasty.patience = Duration::from_secs(10);
-        for seed in seeds.inspect(|_| tried += 1) {
-            let program = write(seed);
-            if let Err((mode, fault)) = comparer.compare(&program, &self.args.modes) {
-                self.record(seed, &program, &fault, |text| Some(hasty.compare(text, mode.as_slice()).err()?.1));
+        let fuzzer = self.args.fuzzer;
+        let check = |comparer: &Comparer, text: &str, modes: &[Mode]| match fuzzer {
+            Fuzzer::Behaviour => comparer.compare_if_it_ends(text, modes),
+            _ => comparer.compare(text, modes).map(|()| true),
+        };
+        for (seed, program) in programs {
+            let verdict = check(&comparer, &program, &self.args.modes);
+            compared += usize::from(!matches!(verdict, Ok(false)));
+            if let Err((mode, fault)) = verdict {
+                self.record(seed, &program, &fault, |text| Some(check(&hasty, text, mode.as_slice()).err()?.1));
             }
         }
-        println!("{tried} programs");
+        println!("{compared} programs");
     }
 
     fn mutate(&mut self, seeds: impl Iterator<Item = u64>) {

@@ -10,6 +10,11 @@ use tempfile::TempDir;
 use crate::{Fault, PATIENCE};
 
 const SOURCE: &str = "program.jmf";
+const CRASH: &str = "internal error";
+/// How long the interpreter is given for a program that may never end.
+const SHORT_PATIENCE: Duration = Duration::from_secs(2);
+/// The modes may differ in when these run out.
+const RESOURCES: [&str; 2] = ["StackOverflow", "OutOfMemory"];
 /// Once a program has printed this line, it may end in an uncaught error.
 pub const MAY_FAIL: &str = "unguarded from here on";
 
@@ -28,6 +33,7 @@ impl Mode {
 struct Behaviour {
     /// `None` after a signal.
     status: Option<i32>,
+    was_stopped: bool,
     out: String,
     /// The first line of standard error that tells of an error.
     complaint: String,
@@ -47,49 +53,74 @@ impl Comparer {
 
     /// Holds these modes to what the interpreter does. A fault comes with the mode that showed it.
     pub fn compare(&self, program: &str, modes: &[Mode]) -> Result<(), (Option<Mode>, Fault)> {
-        fs::write(self.folder.path().join(SOURCE), program).expect("room for the program");
-        let expected = self.run(Command::new(&self.jmf).args(["run", "--interpret", SOURCE]));
+        let expected = self.interpret(program, self.patience);
         if expected.status != Some(0) && !(expected.status == Some(1) && expected.out.contains(MAY_FAIL)) {
             return Err((None, expected.into_fault("the interpreter")));
         }
+        self.hold_to(&expected, modes)
+    }
+
+    /// The same for any text. Gives false if that is refused, runs for long, or runs out of stack or memory.
+    pub fn compare_if_it_ends(&self, program: &str, modes: &[Mode]) -> Result<bool, (Option<Mode>, Fault)> {
+        let expected = self.interpret(program, SHORT_PATIENCE);
+        let runs_out = RESOURCES.iter().any(|it| expected.complaint.contains(it) || expected.out.contains(it));
+        if expected.was_stopped || runs_out || expected.complaint.starts_with("error[") {
+            return Ok(false);
+        }
+        if expected.status.is_none() || expected.complaint.starts_with(CRASH) {
+            return Err((None, expected.into_fault("the interpreter")));
+        }
+        self.hold_to(&expected, modes).map(|()| true)
+    }
+
+    fn interpret(&self, program: &str, patience: Duration) -> Behaviour {
+        fs::write(self.folder.path().join(SOURCE), program).expect("room for the program");
+        self.run(Command::new(&self.jmf).args(["run", "--interpret", SOURCE]), patience)
+    }
+
+    fn hold_to(&self, expected: &Behaviour, modes: &[Mode]) -> Result<(), (Option<Mode>, Fault)> {
         let mut built_with = None;
         for &mode in modes {
             let flags: &[&str] = if mode == Mode::NoSpecialize { &["--no-specialize"] } else { &[] };
             if built_with.replace(flags) != Some(flags) {
-                let build = self.run(Command::new(&self.jmf).args(["build", SOURCE]).args(flags));
+                let build = self.run(Command::new(&self.jmf).args(["build", SOURCE]).args(flags), self.patience);
                 if build.status != Some(0) {
                     return Err((Some(mode), build.into_fault("the build")));
                 }
             }
             let stress = if mode == Mode::GcStress { "1" } else { "0" };
-            let found = self.run(Command::new(self.folder.path().join("program")).env("JMF_GC_STRESS", stress));
-            if found != expected {
-                return Err((Some(mode), found.difference_from(&expected, mode)));
+            let executable = self.folder.path().join("program");
+            let found = self.run(Command::new(executable).env("JMF_GC_STRESS", stress), self.patience);
+            if found != *expected {
+                return Err((Some(mode), found.difference_from(expected, mode)));
             }
         }
         Ok(())
     }
 
-    fn run(&self, command: &mut Command) -> Behaviour {
+    fn run(&self, command: &mut Command, patience: Duration) -> Behaviour {
         let [out, err] = ["out", "err"].map(|name| self.folder.path().join(name));
         let create = |path| File::create(path).expect("room for the output");
         command.current_dir(self.folder.path()).stdin(Stdio::null()).stdout(create(&out)).stderr(create(&err));
         let (mut child, start) = (command.spawn().expect("the command starts"), Instant::now());
-        while matches!(child.try_wait(), Ok(None)) && start.elapsed() < self.patience {
+        while matches!(child.try_wait(), Ok(None)) && start.elapsed() < patience {
             std::thread::sleep(Duration::from_millis(3));
         }
+        let was_stopped = matches!(child.try_wait(), Ok(None));
         child.kill().ok();
         let status = child.wait().expect("the command ends").code();
         let [out, err] =
             [out, err].map(|path| String::from_utf8_lossy(&fs::read(path).unwrap_or_default()).into_owned());
-        let complaint = err.lines().find(|line| line.contains("error")).unwrap_or_default().into();
-        Behaviour { status, out, complaint }
+        let is_complaint = |line: &&str| line.starts_with("error") || line.starts_with(CRASH);
+        let complaint = err.lines().find(is_complaint).unwrap_or_default().into();
+        Behaviour { status, was_stopped, out, complaint }
     }
 }
 
 impl Behaviour {
     fn into_fault(self, step: &str) -> Fault {
-        let ending = self.status.map_or("hung or crashed".into(), |status| format!("ended with status {status}"));
+        let signal = if self.was_stopped { "hung" } else { "crashed" };
+        let ending = self.status.map_or(signal.into(), |status| format!("ended with status {status}"));
         Fault::new(&format!("{step} {ending}: {}", self.complaint), String::new())
     }
 

@@ -22,6 +22,9 @@ const NOISE: &[&str] = &[
     "(", ")", "{", "}", "[", "]", ";", ",", "'", "/*", "//", "\\u{", "\n", "\r", "\0", "é", "😀", "@", "::", "const ",
 ];
 
+/// A program with one of these may reach files, sockets, C or the clock, so it is not run once it has been changed.
+const OUTSIDE: [&str; 7] = ["File", "foreign", "metasystem", "remote", "active", "nanoTime", "__"];
+
 pub struct Corpus(Vec<(PathBuf, String)>);
 
 impl Corpus {
@@ -49,6 +52,17 @@ impl Corpus {
             };
         }
         (path, text)
+    }
+
+    /// A mutant that touches nothing outside its process, and finds its imports from any folder.
+    pub fn runnable_mutant(&self, seed: u64) -> Option<String> {
+        let (path, text) = self.mutant(seed);
+        let folder = path.canonicalize().ok()?.parent()?.display().to_string();
+        let anchored = |line: &str| match line.strip_prefix("import '") {
+            Some(rest) if !rest.starts_with("std/") => format!("import '{folder}/{rest}\n"),
+            _ => format!("{line}\n"),
+        };
+        OUTSIDE.iter().all(|word| !text.contains(word)).then(|| text.lines().map(anchored).collect())
     }
 }
 
