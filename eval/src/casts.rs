@@ -18,13 +18,17 @@ impl Machine<'_, '_> {
         value
     }
 
-    pub(crate) fn cast(&mut self, value: Value, ty: ClassId, purpose: Option<Symbol>) -> Step<Value> {
+    pub(crate) fn cast(&mut self, operands: &[Value], ty: ClassId, purpose: Option<Symbol>) -> Step<Value> {
+        let value = operands[0];
         if self.fits(value, ty)? {
             return Ok(value);
         }
         let name = self.program().describe_expectation(ty, purpose);
         let name = self.world.program_mut().heap.string(name);
-        self.call_library("_failCast", &[value, name])
+        match operands.get(1) {
+            Some(&member) => self.call_library("_failCastFrom", &[value, name, member]),
+            None => self.call_library("_failCast", &[value, name]),
+        }
     }
 
     fn fits(&mut self, value: Value, ty: ClassId) -> Step<bool> {

@@ -65,7 +65,7 @@ impl Machine<'_, '_> {
             }
             (Prim::CastTo, &[value, Value::Class(ty)]) => {
                 self.world.settle(ty)?;
-                self.cast(value, self.program().read_type(ty), None)?
+                self.cast(&[value], self.program().read_type(ty), None)?
             }
             (Prim::FinishClass, &[Value::Class(class)]) => self.world.finish(class).map(|()| Value::Null)?,
             (Prim::MakesClasses | Prim::ReadsOperations, _) if matches!(self.rules, Rules::Folding(_)) => {

@@ -20,6 +20,7 @@ pub enum Op {
     /// Throws `NullError` for a `null` receiver.
     Access(SelectorId),
     /// Converts to the result's type, or throws `CastError`, whose message may say what the value was for.
+    /// A second operand is the computed name of the member that gave the value.
     Cast(Option<Symbol>),
     /// A type application whose arguments are computed.
     Apply(Applied),

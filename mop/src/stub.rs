@@ -184,17 +184,18 @@ impl<'a> Stub<'a> {
 
     /// Converts where the value is known to fit, and casts where it is not.
     pub fn coerce(&mut self, value: ValueId, to: ClassId, purpose: impl FnOnce(&Program) -> String) -> ValueId {
+        self.convert_if_it_fits(value, to)
+            .unwrap_or_else(|| self.code.emit(Op::Cast(Some(purpose(self.world.program()).into())), &[value], to))
+    }
+
+    fn convert_if_it_fits(&mut self, value: ValueId, to: ClassId) -> Option<ValueId> {
         let from = self.code.ty(value);
         if value == self.target && self.world.program().is_subtype(self.class, to) {
             let stays_reference = self.program().is_reference(from) && self.program().is_reference(to);
-            return if stays_reference { value } else { self.code.convert(value, to) };
+            return Some(if stays_reference { value } else { self.code.convert(value, to) });
         }
         let is_known = to == ClassId::OBJ || from != ClassId::NULL && self.world.link(from).is_ok();
-        if from == to || is_known && self.program().is_subtype(from, to) {
-            self.code.convert(value, to)
-        } else {
-            self.code.emit(Op::Cast(Some(purpose(self.world.program()).into())), &[value], to)
-        }
+        (from == to || is_known && self.program().is_subtype(from, to)).then(|| self.code.convert(value, to))
     }
 
     pub fn call(&mut self, function: FuncId, args: &[ValueId]) -> ValueId {
@@ -241,7 +242,14 @@ impl<'a> Stub<'a> {
         let result = self.selector.result;
         let source = self.selector.name.map(|name| format!("from '{}'", source_name(name)));
         let purpose = |_: &Program| source.unwrap_or("as the result".into());
-        let value = if result == ClassId::NULL { self.code.null() } else { self.coerce(value, result, purpose) };
+        let value = match self.computed_name {
+            _ if result == ClassId::NULL => self.code.null(),
+            // The message is the same whether or not the compiler can work the name out.
+            Some(name) => self
+                .convert_if_it_fits(value, result)
+                .unwrap_or_else(|| self.code.emit(Op::Cast(None), &[value, name], result)),
+            None => self.coerce(value, result, purpose),
+        };
         self.code.terminate(Term::Return(value));
     }
 

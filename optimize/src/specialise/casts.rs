@@ -161,7 +161,8 @@ impl Specialiser<'_, '_> {
         }
     }
 
-    pub fn cast(&mut self, value: ValueId, ty: ClassId, purpose: Option<Symbol>) -> ValueId {
+    pub fn cast(&mut self, operands: &[ValueId], ty: ClassId, purpose: Option<Symbol>) -> ValueId {
+        let (value, member) = (operands[0], operands.get(1).copied());
         self.note_cast(value, ty);
         let is_null = self.constant_of(value) == Some(Value::Null);
         if (is_null || self.is_known_instance(value, ty) == Some(true))
@@ -184,8 +185,9 @@ impl Specialiser<'_, '_> {
         if self.code.current().is_some() {
             let expected = self.program().describe_expectation(ty, purpose);
             let expected = self.optimizer.world.program_mut().heap.string(expected);
-            let args = [value, self.constant(expected, ClassId::STR)];
-            let function = self.optimizer.world.library_function("_failCast", &[]);
+            let args: Args = [value, self.constant(expected, ClassId::STR)].into_iter().chain(member).collect();
+            let failure = if member.is_some() { "_failCastFrom" } else { "_failCast" };
+            let function = self.optimizer.world.library_function(failure, &[]);
             self.leave_call(function, &args);
         }
         self.merge(passed, &[]);

@@ -49,7 +49,7 @@ impl Specialiser<'_, '_> {
             Op::Const(value) => self.constant(value, ty),
             Op::Prim(prim) => self.primitive(prim, args, ty),
             Op::Convert => self.convert(args[0], ty),
-            Op::Cast(purpose) => self.cast(args[0], ty, purpose),
+            Op::Cast(purpose) => self.cast(args, ty, purpose),
             Op::Is(class) => self.is_instance(args[0], class),
             Op::IsExactly(class) => self.is_exactly(args[0], class),
             Op::Assume(class) => self.assume_class(args[0], class),

@@ -126,7 +126,7 @@ impl Specialiser<'_, '_> {
         let ty = self.program().read_type(class);
         match prim {
             Prim::IsInstance => Some(self.is_instance(args[0], ty)),
-            Prim::CastTo => Some(self.cast(args[0], ty, None)),
+            Prim::CastTo => Some(self.cast(&args[..1], ty, None)),
             Prim::FinishClass => Some(self.null()),
             _ => None,
         }
