@@ -19,16 +19,29 @@ fn random_programs_behave_alike_in_every_mode() {
     }
 }
 
+/// The programs in the other folders use more reflection, and take longer to compile.
+fn corpus() -> Corpus {
+    Corpus::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs/language"))
+}
+
 #[test]
 fn mutated_programs_are_compiled_or_refused() {
-    // The programs in the other folders use more reflection, and take longer to compile.
-    let corpus = Corpus::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs/language"));
+    let corpus = corpus();
     let reach = |seed| {
         let (path, text) = corpus.mutant(seed);
         compile(path, &text).unwrap_or_else(|fault| panic!("{fault}, in this mutant of {}:\n{text}", path.display()))
     };
     let reached: Vec<_> = (0..100).map(reach).collect();
     assert!([Reached::Parser, Reached::Checker, Reached::Codegen].iter().all(|phase| reached.contains(phase)));
+}
+
+#[test]
+fn mutated_programs_behave_alike_interpreted_and_native() {
+    let (corpus, comparer) = (corpus(), comparer());
+    let is_compared = |text: &String| {
+        comparer.compare_if_it_ends(text, &[Mode::Native]).unwrap_or_else(|(_, fault)| panic!("{fault}, in:\n{text}"))
+    };
+    assert!((100..140).filter_map(|seed| corpus.runnable_mutant(seed)).filter(is_compared).count() > 0);
 }
 
 #[test]

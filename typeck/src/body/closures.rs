@@ -126,8 +126,10 @@ impl Body<'_> {
                 let call = self.arguments(&callee, &[], args, Want::Any);
                 (self.pass(&callee, &call, span), result)
             }
-            _ if class == ClassId::DYN => (self.untyped_arguments(args, Want::Like(ClassId::DYN)), ClassId::DYN),
-            _ if matches!(class, ClassId::UNKNOWN | ClassId::NEVER) => return self.abandon(args),
+            _ if matches!(class, ClassId::DYN | ClassId::NEVER) => {
+                (self.untyped_arguments(args, Want::Like(ClassId::DYN)), ClassId::DYN)
+            }
+            _ if class == ClassId::UNKNOWN => return self.abandon(args),
             Some((params, _)) => {
                 let count = crate::arities::count_arguments(&[params.len()]);
                 self.error(Id::ArgumentCount, span, format!("{name} takes {count}, but is given {}", args.len()));

@@ -98,6 +98,7 @@ impl<'a> Body<'a> {
 
     fn finish(self) -> Option<Function> {
         let is_sound = !self.is_broken && !self.frame.code.function.types.raw.contains(&ClassId::UNKNOWN);
+        debug_assert!(is_sound || self.checker.errors > 0, "a body is broken, and no error says why");
         is_sound.then(|| self.frame.code.finish())
     }
 
