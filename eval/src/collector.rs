@@ -10,14 +10,14 @@ const SMALLEST_THRESHOLD: usize = 8 << 20;
 #[derive(Default)]
 pub(crate) struct Collector {
     pub free: Vec<ObjectId>,
-    /// The bytes that survived the last collection.
-    survivors: usize,
+    /// The bytes at which the next collection is due.
+    threshold: usize,
 }
 
 impl Machine<'_, '_> {
     /// Runs between blocks, where every live value is in a register.
     pub(crate) fn collect_if_due(&mut self) {
-        if self.bytes > SMALLEST_THRESHOLD + 2 * self.collector.survivors && self.is_program() {
+        if self.bytes > self.collector.threshold && self.is_program() {
             self.collect();
         }
     }
@@ -47,6 +47,9 @@ impl Machine<'_, '_> {
                 self.collector.free.push(id);
             }
         }
-        self.collector.survivors = self.bytes + 16 * self.registers.len();
+        let usual = SMALLEST_THRESHOLD + 2 * (self.bytes + 16 * self.registers.len());
+        // Garbage must not be what fills the heap, nor a heap that is nearly full be collected without end.
+        let room = (self.limits.bytes.saturating_sub(self.bytes) / 2).max(self.limits.bytes / 16);
+        self.collector.threshold = usual.min(self.bytes + room);
     }
 }

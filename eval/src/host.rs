@@ -77,8 +77,12 @@ impl Machine<'_, '_> {
                 let trace = jmf_runtime::trace::format(&failure.trace);
                 match failure.cause {
                     Cause::Exit(status) => (status, None),
-                    Cause::Limit(Limit::Frames) => (1, Some(format!("StackOverflow: the stack is full\n{trace}"))),
-                    Cause::Limit(_) => (1, Some(format!("OutOfMemory: the heap is full\n{trace}"))),
+                    Cause::Limit(Limit::Frames) => {
+                        (1, Some(format!("StackOverflow: calls are nested too deeply\n{trace}")))
+                    }
+                    Cause::Limit(_) => {
+                        (1, Some(format!("OutOfMemory: the program needs more memory than it may use\n{trace}")))
+                    }
                     _ => (1, Some("the program has errors\n".into())),
                 }
             }

@@ -50,9 +50,11 @@ pub fn fold_primitive(
     Machine::new(world, rules, limits).primitive(prim, args).ok()
 }
 
-/// Runs a program, and gives its exit status.
-pub fn interpret(world: &mut dyn World, entry: FuncId, host: &mut dyn Host) -> i32 {
-    let mut machine = Machine::new(world, Rules::Program(host), Limits::PROGRAM);
+/// Runs a program, and gives its exit status. `max_heap` counts objects at the size that they have in an executable.
+pub fn interpret(world: &mut dyn World, entry: FuncId, host: &mut dyn Host, max_heap: Option<usize>) -> i32 {
+    let room = jmf_runtime::system::available_memory() / memory::GREATEST_OVERHEAD;
+    let limits = Limits::for_program(max_heap.map_or(room, |chosen| chosen.min(room)));
+    let mut machine = Machine::new(world, Rules::Program(host), limits);
     let result = machine.run_program(entry);
     machine.end_program(result)
 }

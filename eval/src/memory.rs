@@ -8,6 +8,9 @@ use crate::{Cause, Limit, Place, Rules, is_constant};
 /// A class costs the compiler far more than its object does.
 pub(crate) const CLASS_BYTES: usize = 16 << 10;
 
+/// How many times its `charge` a small object takes here, while the table of objects is being doubled.
+pub(crate) const GREATEST_OVERHEAD: usize = 8;
+
 /// What an object is charged against the memory limit: the size that it would have in an executable.
 pub(crate) fn charge(object: &Object) -> usize {
     16 + 8 * object.slots.len() + object.text.len()

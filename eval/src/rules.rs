@@ -48,5 +48,8 @@ pub struct Limits {
 
 impl Limits {
     pub const COMPILE_TIME: Limits = Limits { steps: 50_000_000, frames: 2_000, bytes: 256 << 20 };
-    pub(crate) const PROGRAM: Limits = Limits { steps: u64::MAX, frames: 400_000, bytes: 8 << 30 };
+
+    pub(crate) fn for_program(bytes: usize) -> Limits {
+        Limits { steps: u64::MAX, frames: 400_000, bytes }
+    }
 }

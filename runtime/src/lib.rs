@@ -9,6 +9,7 @@ extern crate alloc;
 
 pub mod abi;
 mod encoding;
+pub mod max_heap;
 #[cfg(not(embedded))]
 pub mod system;
 pub mod text;

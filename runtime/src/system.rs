@@ -1,4 +1,4 @@
-//! Files and standard input for the interpreter, with failures as the text that a program shows.
+//! Files, standard input and memory for the interpreter, with failures as the text that a program shows.
 
 use std::io::{self, BufRead};
 
@@ -44,6 +44,18 @@ pub use crate::native::network::perform as network;
 #[cfg(not(native))]
 pub fn network(_request: i64, _number: i64, _bytes: &mut [u8]) -> i64 {
     -1
+}
+
+/// The bytes that this process can count on. Most of a limited address space goes to stacks and reservations.
+#[cfg(native)]
+pub fn available_memory() -> usize {
+    use crate::native::os;
+    os::physical_memory().min(os::container_memory().unwrap_or(usize::MAX)).min(os::address_space() / 4)
+}
+
+#[cfg(not(native))]
+pub fn available_memory() -> usize {
+    usize::try_from(8u64 << 30).unwrap_or(usize::MAX / 2)
 }
 
 /// The cause of a failure, without the number that Rust appends.

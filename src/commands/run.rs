@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use jmf_runtime::max_heap::{NOT_A_SIZE, parse_size};
+
 use crate::failure::{Failure, Outcome};
 use crate::host::SystemHost;
 use crate::pipeline::{Compilation, Rules};
@@ -38,12 +40,17 @@ pub fn execute(args: Args) -> Outcome {
 
 pub fn interpret(compilation: &mut Compilation, arguments: Vec<String>) -> Outcome {
     let entry = compilation.checker.entry();
-    let status = jmf_eval::interpret(&mut compilation.checker, entry, &mut SystemHost::new(arguments));
+    let status = jmf_eval::interpret(&mut compilation.checker, entry, &mut SystemHost::new(arguments), max_heap()?);
     compilation.report()?;
     match status as u8 {
         0 => Ok(()),
         status => Err(Failure::Exit(status)),
     }
+}
+
+fn max_heap() -> Outcome<Option<usize>> {
+    let Some(text) = std::env::var_os("JMF_MAX_HEAP").filter(|text| !text.is_empty()) else { return Ok(None) };
+    text.to_str().and_then(parse_size).map(Some).ok_or(Failure::Environment(NOT_A_SIZE.into()))
 }
 
 /// Replaces this process, so that signals and the exit status are the program's own. Returns only if that fails.

@@ -24,6 +24,25 @@ fn a_full_heap_ends_the_program_after_its_output() {
 }
 
 #[test]
+fn an_interpreted_program_has_a_limited_heap_too() {
+    let litterer = "n := 0; for (i in 0..200000) { n += ('item ' + i).length(); } println(n);";
+    let doubler = "println('before'); s := 'x'; while (true) { s := s + s; }";
+    let project = Project::new().with("a.jmf", HOARDER).with("b.jmf", litterer).with("c.jmf", doubler);
+    let limited =
+        |status, size, file| exits(status, project.command("run --interpret").arg(file).env("JMF_MAX_HEAP", size));
+    let starved = |file| {
+        let mut command = Command::new("sh");
+        command.args(["-c", "ulimit -v 2500000; exec \"$0\" run --interpret \"$1\"", env!("CARGO_BIN_EXE_jmf")]);
+        exits(1, command.arg(project.path(file)).env("RAYON_NUM_THREADS", "2"))
+    };
+    for finished in [limited(1, "1M", "a.jmf"), starved("a.jmf"), starved("c.jmf")] {
+        assert!(finished.out == "before\n" && finished.err.starts_with("error: OutOfMemory"), "{finished:#?}");
+    }
+    assert_eq!(limited(0, "1M", "b.jmf").out, "2088890\n");
+    assert!(limited(2, "lots", "a.jmf").err.contains("JMF_MAX_HEAP"));
+}
+
+#[test]
 fn output_is_flushed_before_an_error_is_shown() {
     let project = Project::new().with("a.jmf", "print('before '); 1 / args().length();");
     for line in RUNS {

@@ -10,7 +10,7 @@ mod heap;
 mod language_items;
 pub mod network;
 mod object;
-mod os;
+pub mod os;
 mod outside;
 mod stack;
 mod strings;

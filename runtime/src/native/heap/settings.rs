@@ -1,5 +1,6 @@
 //! What the environment asks of the heap.
 
+use crate::max_heap::{NOT_A_SIZE, parse_size};
 use crate::native::{console, os};
 
 const WRONG_USAGE: i32 = 2;
@@ -18,7 +19,7 @@ impl Settings {
         let is_on = |name| variable(name).is_some_and(|value| value != b"0");
         let chosen = variable(c"JMF_MAX_HEAP").map(|text| {
             str::from_utf8(text).ok().and_then(parse_size).unwrap_or_else(|| {
-                console::write_error("error: JMF_MAX_HEAP must be a size, such as 512M or 2G\n");
+                ["error: ", NOT_A_SIZE, "\n"].into_iter().for_each(console::write_error);
                 os::exit(WRONG_USAGE)
             })
         });
@@ -50,27 +51,4 @@ impl Settings {
 
 fn without_nursery(whole: usize) -> usize {
     whole - whole / 8
-}
-
-fn parse_size(text: &str) -> Option<usize> {
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let shift = match unit.to_ascii_uppercase().trim_end_matches('B') {
-        "" => 0,
-        "K" => 10,
-        "M" => 20,
-        "G" => 30,
-        _ => return None,
-    };
-    digits.parse::<usize>().ok()?.checked_mul(1 << shift).filter(|&size| size > 0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse_size;
-
-    #[test]
-    fn sizes_have_optional_units() {
-        assert_eq!(["4096", "64k", "512M", "2GB"].map(parse_size), [4096, 64 << 10, 512 << 20, 2 << 30].map(Some));
-        assert_eq!(["", "M", "0", "1.5G", "-1", "99999999999G"].map(parse_size), [None; 6]);
-    }
 }
