@@ -163,7 +163,7 @@ impl<'world, 'rules> Machine<'world, 'rules> {
             Op::Access(selector) | Op::Dispatch(selector) => self.access(selector, args),
             Op::Apply(applied) => self.apply(applied, args),
             Op::Convert => Ok(self.convert(args[0], ty)),
-            Op::Cast(purpose) => self.cast(&args, ty, purpose).map(|value| self.convert(value, ty)),
+            Op::Cast(purpose) => self.cast(args, ty, purpose).map(|value| self.convert(value, ty)),
             Op::Assume(_) => Ok(args[0]),
             Op::Is(class) => self.is_instance(args[0], class).map(Value::Bool),
             Op::IsExactly(class) => Ok(Value::Bool(self.class_of(args[0]) == class)),
