@@ -34,6 +34,14 @@ impl Checker {
         })
     }
 
+    /// Unlike the operations themselves, their names need no signature checked and no body compiled.
+    pub(super) fn mirror_operation_names(&mut self, class: ClassId) -> Value {
+        let public = self.program[class].operations.values().filter(|it| !it.is_hidden);
+        let names: Vec<_> = public.map(|operation| operation.name).collect();
+        let names: Vec<_> = names.into_iter().map(|name| self.program.heap.string(name)).collect();
+        self.program.heap.list(&names)
+    }
+
     pub(super) fn mirror_members(&mut self, class: ClassId, slot: &str) -> Outcome<Value> {
         match (slot, self.progress(class).package) {
             ("attributes", _) => self.mirror_attributes(class, false),

@@ -121,6 +121,7 @@ impl Checker {
                 self.program.heap.list(&[params, Value::Class(result)])
             }
             ("_fields", _) => self.mirror_fields(class)?,
+            ("_operationNames", _) => self.mirror_operation_names(class),
             ("_operationTypes", _) if self.is_extensible(class) => self.mirror_operation_types(class)?,
             ("_hiddenAttributes", _) => self.mirror_attributes(class, true)?,
             ("_hiddenOperations", _) if self.is_extensible(class) => self.mirror_operations(class, true)?,
