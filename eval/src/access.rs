@@ -1,6 +1,6 @@
 //! Accesses and type applications.
 
-use jmf_ir::{Applied, ClassId, Receiver, SelectorId, Value};
+use jmf_ir::{Applied, ClassId, KnownFunction, Receiver, SelectorId, Value};
 
 use crate::machine::{Machine, Step, Values};
 use crate::memory::CLASS_BYTES;
@@ -11,16 +11,14 @@ impl Machine<'_, '_> {
         if operands[0] == Value::Null {
             let message = self.program().null_receiver_message(selector);
             let message = self.world.program_mut().heap.string(message);
-            return self.call_library("_failNull", &[message]);
+            return self.call_library(KnownFunction::FailNull, &[message]);
         }
         let mut operands = Values::from_slice(operands);
         let selector = self.spell_out(selector, &mut operands);
         let class = self.class_of(operands[0]);
         let program = self.world.program_mut();
         let receiver = match operands[0] {
-            Value::Class(class) if program[selector].name.is_some_and(|name| name.as_str() == "new") => {
-                Receiver::ClassObject(class)
-            }
+            Value::Class(class) if program[selector].is_new() => Receiver::ClassObject(class),
             _ => Receiver::Boxed(class),
         };
         let accessor = jmf_mop::accessor(program, receiver, selector);
@@ -59,6 +57,6 @@ impl Machine<'_, '_> {
         for &arg in args.iter().rev() {
             list = self.make(ClassId::LIST, &[arg, list])?;
         }
-        self.call_library("_apply", &[maker, made, list])
+        self.call_library(KnownFunction::Apply, &[maker, made, list])
     }
 }

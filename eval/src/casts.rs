@@ -1,7 +1,7 @@
 //! Tests and conversions of a value's class.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{ClassId, Value};
+use jmf_ir::{ClassId, KnownFunction, Value};
 
 use crate::machine::{Machine, Step};
 use crate::{Cause, Rules};
@@ -26,8 +26,8 @@ impl Machine<'_, '_> {
         let name = self.program().describe_expectation(ty, purpose);
         let name = self.world.program_mut().heap.string(name);
         match operands.get(1) {
-            Some(&member) => self.call_library("_failCastFrom", &[value, name, member]),
-            None => self.call_library("_failCast", &[value, name]),
+            Some(&member) => self.call_library(KnownFunction::FailCastFrom, &[value, name, member]),
+            None => self.call_library(KnownFunction::FailCast, &[value, name]),
         }
     }
 
@@ -46,7 +46,8 @@ impl Machine<'_, '_> {
         }
         if class == ClassId::LATE {
             let is_possible = self.program().admits_late_instances(ty);
-            return Ok(is_possible && self.call_library("_lateIs", &[value, Value::Class(ty)])? == Value::Bool(true));
+            return Ok(is_possible
+                && self.call_library(KnownFunction::LateIs, &[value, Value::Class(ty)])? == Value::Bool(true));
         }
         if let (ClassId::LIST, Some(element)) = (class, self.program().element_of(ty)) {
             let elements = self.program().heap.elements(value).unwrap_or_default();

@@ -5,7 +5,7 @@
 
 use std::mem::{replace, take};
 
-use jmf_ir::{BlockId, FuncId, LocId, Prim, Value};
+use jmf_ir::{BlockId, FuncId, KnownFunction, LocId, Prim, Value};
 
 use crate::Cause;
 use crate::machine::{Machine, Step, int};
@@ -73,7 +73,7 @@ impl Machine<'_, '_> {
         (left.registers, left.frames, left.depth) = (take(&mut self.registers), take(&mut self.frames), self.depth);
         let next = &mut stacks[number];
         (self.registers, self.frames, self.depth) = (take(&mut next.registers), take(&mut next.frames), next.depth);
-        if next.paused.is_empty() { self.call_library("_enterStack", &[]) } else { Ok(Value::Null) }
+        if next.paused.is_empty() { self.call_library(KnownFunction::EnterStack, &[]) } else { Ok(Value::Null) }
     }
 
     pub(crate) fn stack_primitive(&mut self, prim: Prim, args: &[Value]) -> Step<Value> {

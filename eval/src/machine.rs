@@ -1,6 +1,8 @@
 //! Calls, control flow and the choice of what each instruction does.
 
-use jmf_ir::{Birth, BlockId, ClassId, FuncId, Function, GlobalId, Inst, LocId, Op, Origin, Program, Term, Value};
+use jmf_ir::{
+    Birth, BlockId, ClassId, FuncId, Function, GlobalId, Inst, KnownFunction, LocId, Op, Origin, Program, Term, Value,
+};
 use jmf_mop::World;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -75,8 +77,8 @@ impl<'world, 'rules> Machine<'world, 'rules> {
         Ok(())
     }
 
-    pub fn call_library(&mut self, name: &str, args: &[Value]) -> Step<Value> {
-        let function = self.world.library_function(name, &[]);
+    pub fn call_library(&mut self, known: KnownFunction, args: &[Value]) -> Step<Value> {
+        let function = self.world.known_function(known, &[]);
         self.call(function, args)
     }
 
@@ -179,10 +181,10 @@ impl<'world, 'rules> Machine<'world, 'rules> {
             Op::LoadGlobal(global) => self.global(global).map(|value| *value),
             Op::StoreGlobal(global) => self.global(global).map(|value| std::mem::replace(value, args[0])),
             Op::CheckNull(message) if args[0] == Value::Null => {
-                self.call_library("_failNull", &[Value::Object(message)])
+                self.call_library(KnownFunction::FailNull, &[Value::Object(message)])
             }
             Op::CheckMutable(message) if self.is_frozen(args[0])? => {
-                self.call_library("_failFrozen", &[Value::Object(message)])
+                self.call_library(KnownFunction::FailFrozen, &[Value::Object(message)])
             }
             Op::CheckNull(_) | Op::CheckMutable(_) => Ok(Value::Null),
             Op::Narrow(_) | Op::Closure(_) | Op::Allocate(_) => unreachable!("{:?} outside a template", inst.op),

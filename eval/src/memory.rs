@@ -1,6 +1,6 @@
 //! Objects: making, reading and changing them, as far as the rules allow.
 
-use jmf_ir::{ClassId, FieldId, Object, ObjectId, Storage, Value};
+use jmf_ir::{ClassId, FieldId, KnownClass, Object, ObjectId, Storage, Value};
 
 use crate::machine::{Machine, Step};
 use crate::{Cause, Limit, Place, Rules, is_constant};
@@ -157,8 +157,8 @@ impl Machine<'_, '_> {
             _ if birth == self.birth => Ok(()),
             Rules::Folding(_) => Err(Cause::NotConstant.into()),
             Rules::Question => {
-                let scratch = self.world.library_class("_Scratch");
                 let program = self.program();
+                let scratch = program.known_class(KnownClass::Scratch);
                 match target {
                     _ if program.is_subtype(class, scratch) => Ok(()),
                     Value::Class(class) => Err(Cause::Mutation(format!("the class {}", program[class].name)).into()),

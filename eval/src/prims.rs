@@ -1,6 +1,6 @@
 //! Sorts the primitives, and covers those about errors, identity and the compiler.
 
-use jmf_ir::{ClassId, Effect, Prim, Value};
+use jmf_ir::{ClassId, Effect, KnownFunction, Prim, Value};
 
 use crate::machine::{Machine, Step};
 use crate::{Cause, Rules, arithmetic};
@@ -16,9 +16,13 @@ impl Machine<'_, '_> {
         match prim {
             Prim::Identical => Ok(Value::Bool(args[0] == args[1])),
             Prim::IdentityHash => self.identity_hash(args[0]),
-            Prim::CheckIndex => self.call_library("_failIndex", args),
-            Prim::Divide | Prim::Remainder if args[1] == Value::Int(0) => self.call_library("_failDivision", &[]),
-            Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide => self.call_library("_failOverflow", &[]),
+            Prim::CheckIndex => self.call_library(KnownFunction::FailIndex, args),
+            Prim::Divide | Prim::Remainder if args[1] == Value::Int(0) => {
+                self.call_library(KnownFunction::FailDivision, &[])
+            }
+            Prim::Add | Prim::Subtract | Prim::Multiply | Prim::Divide => {
+                self.call_library(KnownFunction::FailOverflow, &[])
+            }
             Prim::Throw => {
                 let stack = self.current_stack();
                 self.spend(stack.len() / 16)?;
@@ -38,7 +42,7 @@ impl Machine<'_, '_> {
             Prim::Peek8 | Prim::Peek16 | Prim::Peek32 | Prim::Peek64 => self.refuse_c(),
             Prim::Poke8 | Prim::Poke16 | Prim::Poke32 | Prim::Poke64 => self.refuse_c(),
             _ if prim.effect() == Effect::External => self.external(prim, args),
-            _ => match prim.stand_in() {
+            _ => match prim.stand_in_function() {
                 Some(stand_in) => self.ask_compiler(prim, args)?.map_or_else(|| self.call_library(stand_in, args), Ok),
                 None => self.string_primitive(prim, args),
             },

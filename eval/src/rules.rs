@@ -1,6 +1,6 @@
 //! What an evaluation may do, and how much of it.
 
-use jmf_ir::{ClassId, FieldId, GlobalId, ObjectId, Program};
+use jmf_ir::{ClassId, FieldId, GlobalId, KnownSlot, ObjectId, Program};
 
 use crate::Host;
 
@@ -31,10 +31,12 @@ pub enum Place {
 /// Whether nothing at all can change this field of a compile-time object once the program runs.
 pub fn is_constant(program: &Program, object: ObjectId, field: FieldId) -> bool {
     let class = program.heap[object].class;
-    let lists_members = || matches!(program[field].spec.name.as_str(), "attributes" | "operations");
+    let lists_members = || {
+        [KnownSlot::ClassAttributes, KnownSlot::ClassOperations].iter().any(|&slot| program.is_known_field(field, slot))
+    };
     let is_open = || {
-        let flag = program[class].layout.by_name.get(&"open".into());
-        flag.is_some_and(|&flag| program.heap[object].slots[program[flag].slot as usize] == jmf_ir::Value::Bool(true))
+        let flag = program.known_field(class, KnownSlot::ClassOpen);
+        flag.is_some_and(|flag| program.heap[object].slots[program[flag].slot as usize] == jmf_ir::Value::Bool(true))
     };
     program[class].is_value || program[field].spec.is_const && !(lists_members() && is_open())
 }

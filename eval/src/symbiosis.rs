@@ -1,6 +1,6 @@
 //! The primitives on sockets, and those on C, which only an executable can reach.
 
-use jmf_ir::Value;
+use jmf_ir::{KnownFunction, Value};
 use jmf_runtime::abi::request;
 
 use crate::machine::{Machine, Step, int};
@@ -22,6 +22,6 @@ impl Machine<'_, '_> {
     }
 
     pub(crate) fn refuse_c(&mut self) -> Step<Value> {
-        if self.is_program() { self.call_library("_failWithoutC", &[]) } else { Err(Cause::Effect.into()) }
+        if self.is_program() { self.call_library(KnownFunction::FailWithoutC, &[]) } else { Err(Cause::Effect.into()) }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::{ClassId, FieldId, FuncId, Function, GlobalId, ObjectId, Prim, SelectorId};
+use crate::{ClassId, FieldId, FuncId, Function, GlobalId, KnownFunction, ObjectId, Prim, SelectorId};
 
 /// A check that an instruction makes by itself. When it fails, a library operation that never returns is called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,13 +23,18 @@ pub enum Fault {
 impl Fault {
     pub const ALL: [Fault; 5] = [Fault::Null, Fault::Frozen, Fault::Index, Fault::Overflow, Fault::DivisionByZero];
 
+    /// The name of its `function`.
     pub fn operation(self) -> &'static str {
+        self.function().name()
+    }
+
+    pub fn function(self) -> KnownFunction {
         match self {
-            Fault::Null => "_failNull",
-            Fault::Frozen => "_failFrozen",
-            Fault::Index => "_failIndex",
-            Fault::Overflow => "_failOverflow",
-            Fault::DivisionByZero => "_failDivision",
+            Fault::Null => KnownFunction::FailNull,
+            Fault::Frozen => KnownFunction::FailFrozen,
+            Fault::Index => KnownFunction::FailIndex,
+            Fault::Overflow => KnownFunction::FailOverflow,
+            Fault::DivisionByZero => KnownFunction::FailDivision,
         }
     }
 }

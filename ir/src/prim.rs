@@ -1,6 +1,8 @@
 //! The primitives. `primitives.jmf` and `outside.jmf` in `stdlib/kernel` give their types and contracts; the evaluator
 //! and the code generator each cover this one table.
 
+use crate::KnownFunction;
+
 /// What an instruction may do, which decides what an optimiser may do with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
@@ -89,28 +91,38 @@ prims! {
 
 impl Prim {
     /// The library operation that the runtime calls later on this primitive's behalf.
-    pub fn upcall(self) -> Option<&'static str> {
+    pub fn upcall_function(self) -> Option<KnownFunction> {
         match self {
-            Prim::NewStack => Some("_enterStack"),
-            Prim::CallbackAddress => Some("_answerCallback"),
+            Prim::NewStack => Some(KnownFunction::EnterStack),
+            Prim::CallbackAddress => Some(KnownFunction::AnswerCallback),
             _ => None,
         }
     }
 
     /// For a primitive that only the compiler can answer, the library operation that a running program calls in its
     /// place. The code generator never sees these primitives.
-    pub fn stand_in(self) -> Option<&'static str> {
+    pub fn stand_in_function(self) -> Option<KnownFunction> {
         Some(match self {
-            Prim::IsInstance => "_isInstance",
-            Prim::CastTo => "_castTo",
-            Prim::FinishClass => "_finishLateClass",
-            Prim::MakesClasses => "_makesClasses",
-            Prim::ReadsOperations => "_readsOperations",
-            Prim::ResultOfSend => "_resultOfSend",
-            Prim::TypeError => "_typeError",
-            Prim::TypeWarning => "_typeWarning",
-            Prim::Trace => "_trace",
+            Prim::IsInstance => KnownFunction::IsInstance,
+            Prim::CastTo => KnownFunction::CastTo,
+            Prim::FinishClass => KnownFunction::FinishLateClass,
+            Prim::MakesClasses => KnownFunction::MakesClasses,
+            Prim::ReadsOperations => KnownFunction::ReadsOperations,
+            Prim::ResultOfSend => KnownFunction::ResultOfSend,
+            Prim::TypeError => KnownFunction::TypeError,
+            Prim::TypeWarning => KnownFunction::TypeWarning,
+            Prim::Trace => KnownFunction::Trace,
             _ => return None,
         })
+    }
+
+    /// The name of its `upcall_function`.
+    pub fn upcall(self) -> Option<&'static str> {
+        self.upcall_function().map(KnownFunction::name)
+    }
+
+    /// The name of its `stand_in_function`.
+    pub fn stand_in(self) -> Option<&'static str> {
+        self.stand_in_function().map(KnownFunction::name)
     }
 }

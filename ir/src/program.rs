@@ -7,9 +7,10 @@ use indexmap::IndexSet;
 use jmf_diagnostics::{Sources, Span, Symbol};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::flags::FlagTable;
 use crate::{
-    Class, ClassId, ClassKind, Field, FieldId, FieldSpec, Function, Heap, Receiver, Selector, SelectorId, Site,
-    TemplateId, TypeList, Value,
+    Class, ClassId, ClassKind, Field, FieldId, FieldSpec, Function, Heap, KnownClass, Receiver, Selector, SelectorId,
+    Site, TemplateId, TypeList, Value,
 };
 
 index_vec::define_index_type! { pub struct FuncId = u32; }
@@ -77,6 +78,8 @@ pub struct Program {
     pub sites: FxHashMap<Span, Site>,
     pub(crate) type_lists: IndexSet<Arc<[ClassId]>, FxBuildHasher>,
     pub(crate) classes_by_kind: FxHashMap<ClassKind, ClassId>,
+    pub(crate) known_classes: FxHashMap<KnownClass, ClassId>,
+    pub(crate) flags: FlagTable,
     functions_by_origin: FxHashMap<Origin, FuncId>,
     selectors: IndexSet<Selector, FxBuildHasher>,
     locs: IndexSet<Loc, FxBuildHasher>,
@@ -95,6 +98,8 @@ impl Default for Program {
             sites: FxHashMap::default(),
             type_lists: TypeList::predefined().into_iter().collect(),
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),
+            known_classes: FxHashMap::default(),
+            flags: FlagTable::default(),
             functions_by_origin: FxHashMap::default(),
             selectors: IndexSet::default(),
             locs: [nowhere].into_iter().collect(),
@@ -148,13 +153,9 @@ impl Program {
     /// are left out.
     pub fn trace_lines(&self, loc: LocId) -> impl Iterator<Item = String> {
         let frames = std::iter::successors(Some(loc), |&loc| Some(self[loc].caller));
-        let is_private = |loc: &Loc| {
-            let name = loc.function.as_str();
-            self.sources[loc.span.file].is_library && (name.starts_with('_') || name.contains("._"))
-        };
         let frames = frames.take_while(|&loc| loc != LocId::NONE).map(|loc| self[loc]);
         frames
-            .filter(move |loc| !is_private(loc))
+            .filter(|loc| !self.is_internal(loc))
             .map(|loc| format!("at {} ({})", loc.function, self.sources.place(loc.span)))
     }
 

@@ -52,8 +52,15 @@ pub struct Selector {
 }
 
 impl Selector {
+    /// The message with which a class is asked for an instance. No operation declares it.
+    pub const NEW: &str = "new";
+
     pub fn new(access: Access, name: Option<Symbol>, args: TypeList, result: ClassId) -> Self {
         Selector { access, name, type_args: TypeList::EMPTY, args: Some(args), result }
+    }
+
+    pub fn is_new(&self) -> bool {
+        self.name.is_some_and(|name| name.as_str() == Selector::NEW)
     }
 
     pub fn has_computed_name(&self) -> bool {

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use jmf_diagnostics::Symbol;
-
-use crate::{Class, ClassId, ClassKind, Operation, Program, Storage, Value};
+use crate::{Applied, Class, ClassId, ClassKind, KnownClass, Program, Storage, Value};
 
 index_vec::define_index_type! {
     /// An interned list of types.
@@ -104,6 +102,35 @@ impl Program {
         if let ClassKind::List(element) = self[ty].kind { Some(element) } else { None }
     }
 
+    /// The parameters and the result of a function type.
+    pub fn function_parts(&self, ty: ClassId) -> Option<(Vec<ClassId>, ClassId)> {
+        let ClassKind::Function { params, result } = self[ty].kind else { return None };
+        Some((self[params].to_vec(), result))
+    }
+
+    /// The arguments of a generic class, or the element of a list.
+    pub fn class_args(&self, class: ClassId) -> Vec<ClassId> {
+        match &self[class].kind {
+            kind @ (ClassKind::List(_) | ClassKind::Applied(Applied::Generic(_), _)) => self.parts(kind),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What the layout's `element` is or will be.
+    pub fn buffer_element(&self, class: ClassId) -> Option<ClassId> {
+        match self[class].kind {
+            ClassKind::Applied(Applied::Generic(generic), _) if generic == self.known_class(KnownClass::BufferOf) => {
+                self.class_args(class).pop()
+            }
+            _ => (class == ClassId::LATE).then_some(ClassId::OBJ),
+        }
+    }
+
+    /// Whether this is the metaclass of list types or of function types, whose classes no JMF code makes.
+    pub fn is_built_in_metaclass(&self, class: ClassId) -> bool {
+        [KnownClass::ListOf, KnownClass::FunctionOf].iter().any(|&known| class == self.known_class(known))
+    }
+
     pub fn is_function_type(&self, ty: ClassId) -> bool {
         matches!(self[ty].kind, ClassKind::Function { .. })
     }
@@ -153,39 +180,5 @@ impl Program {
             }
             _ => self[sub].order.contains(&sup),
         }
-    }
-
-    /// The classes in which a lookup searches: all of `class`'s order, or what follows `after` in it.
-    fn lookup_order(&self, class: ClassId, after: Option<ClassId>) -> impl Iterator<Item = &Class> {
-        let order = &self[class].order;
-        let start = after.map_or(0, |after| order.iter().position(|&c| c == after).map_or(order.len(), |at| at + 1));
-        order[start..].iter().map(|&ancestor| &self[ancestor])
-    }
-
-    /// The first implementation in lookup order; failing that, the first abstract declaration.
-    pub fn find_operation(
-        &self,
-        class: ClassId,
-        after: Option<ClassId>,
-        name: Symbol,
-        arity: usize,
-    ) -> Option<&Operation> {
-        let declared = || self.lookup_order(class, after).filter_map(|class| class.operations.get(&(name, arity)));
-        declared().find(|operation| !operation.is_abstract).or_else(|| declared().next())
-    }
-
-    pub fn find_constructor(&self, class: ClassId, after: Option<ClassId>, arity: usize) -> Option<&Operation> {
-        let mut constructors = self.lookup_order(class, after).flat_map(|class| &class.constructors);
-        constructors.find(|constructor| constructor.arity == arity)
-    }
-
-    /// The operation of `class`'s metaclass with this name, unless it is the kernel's own, which is built in.
-    pub fn find_hook(&self, class: ClassId, name: &str, arity: usize) -> Option<&Operation> {
-        let metaclass = self[class].metaclass;
-        if metaclass == ClassId::CLASS {
-            return None;
-        }
-        let hook = self.find_operation(metaclass, None, name.into(), arity);
-        hook.filter(|hook| !matches!(hook.owner, ClassId::CLASS | ClassId::CLASSIFIER))
     }
 }

@@ -1,8 +1,8 @@
 //! Making instances: initial values, allocation, initialisers and constructors.
 
 use jmf_ir::{
-    Access, Birth, Builder, ClassId, ClassKind, FieldId, Object, ObjectId, Op, Prim, Program, Receiver, Selector,
-    TypeList, Value, ValueId,
+    Access, Birth, Builder, ClassId, ClassKind, FieldId, Hook, KnownFunction, Object, ObjectId, Op, Prim, Program,
+    Receiver, Selector, TypeList, Value, ValueId,
 };
 
 use crate::stub::Stub;
@@ -52,7 +52,7 @@ pub fn narrow(world: &mut dyn World, code: &mut Builder, value: ValueId, ty: Cla
     let name = world.program()[ty].name;
     let name = world.program_mut().heap.string(name);
     let args = [value, code.int(lowest), code.int(highest), code.constant(name, ClassId::STR)];
-    code.emit(Op::Call(world.library_function("_narrow", &[])), &args, ClassId::INT)
+    code.emit(Op::Call(world.known_function(KnownFunction::Narrow, &[])), &args, ClassId::INT)
 }
 
 /// Writes the code that makes an instance, or the box of one, with every field at its initial value.
@@ -60,7 +60,11 @@ pub fn allocate(world: &mut dyn World, code: &mut Builder, class: ClassId) -> Ou
     world.finish(class)?;
     if let Some(reason) = why_no_instances(world.program(), class) {
         let message = code.constant(world.program_mut().heap.string(reason), ClassId::STR);
-        return Ok(code.emit(Op::Call(world.library_function("_failAllocation", &[])), &[message], ClassId::NEVER));
+        return Ok(code.emit(
+            Op::Call(world.known_function(KnownFunction::FailAllocation, &[])),
+            &[message],
+            ClassId::NEVER,
+        ));
     }
     let (mut operands, mut with_cells) = (Vec::new(), Vec::new());
     for field in world.program()[class].layout.fields.clone() {
@@ -114,18 +118,18 @@ impl Stub<'_> {
     pub fn instantiate(&mut self) -> Outcome<()> {
         if let Receiver::ClassObject(class) = self.receiver {
             let program = self.world.program();
-            let is_default = [("instantiate", 1), ("initObj", 2), ("allocate", 0)]
+            let is_default = [Hook::Instantiate, Hook::InitObj, Hook::Allocate]
                 .iter()
-                .all(|&(name, arity)| program.find_hook(class, name, arity).is_none());
+                .all(|&hook| program.hook(class, hook).is_none());
             // The default `instantiate` sends to the class, which a hook of its metaclass would see.
-            let is_unobserved = self.hook("send", 3).is_none() && !program.can_change(self.class);
+            let is_unobserved = self.hook(Hook::Send).is_none() && !program.can_change(self.class);
             self.world.finish(class)?;
             if is_default && is_unobserved && self.world.program()[class].layout.element.is_none() {
                 return self.instantiate_by_default(class);
             }
         }
         let args = self.argument_list();
-        let selector = self.selector_for(Access::Invoke, Some("instantiate".into()), &[args]);
+        let selector = self.selector_for(Access::Invoke, Some(Hook::Instantiate.name().into()), &[args]);
         let instance = self.call_accessor(Selector { type_args: TypeList::EMPTY, ..selector }, &[args]);
         self.give(instance);
         Ok(())
@@ -166,7 +170,7 @@ impl Stub<'_> {
             self.give_nothing();
         }
         let args = [self.target, self.argument_list()];
-        self.call_library("_failNoConstructor", &args);
+        self.call_library(KnownFunction::FailNoConstructor, &args);
         Ok(())
     }
 }

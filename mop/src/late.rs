@@ -1,6 +1,6 @@
 //! Instances of classes that the running program made. The library interprets every access to them.
 
-use jmf_ir::{Access, ClassId, Value};
+use jmf_ir::{Access, ClassId, KnownFunction, Value};
 
 use crate::stub::Stub;
 
@@ -32,18 +32,18 @@ impl Stub<'_> {
             args.push(self.code.constant(Value::Bool(access == Access::Initialise), ClassId::BOOL));
         }
         let operation = match access {
-            Access::Get => "_lateGet",
-            Access::Set | Access::Initialise => "_lateSet",
-            Access::Send => "_lateSend",
-            Access::Invoke | Access::Super(_) => "_lateInvoke",
-            Access::Construct(_) => "_lateConstruct",
-            Access::RunInitialisers => "_lateRunInitialisers",
-            Access::Load => "_lateLoad",
-            Access::Store | Access::Overwrite => "_lateStore",
-            Access::LoadAt => "_lateLoadAt",
-            Access::StoreAt => "_lateStoreAt",
-            Access::Call => "_lateCall",
-            Access::Of => "_lateOf",
+            Access::Get => KnownFunction::LateGet,
+            Access::Set | Access::Initialise => KnownFunction::LateSet,
+            Access::Send => KnownFunction::LateSend,
+            Access::Invoke | Access::Super(_) => KnownFunction::LateInvoke,
+            Access::Construct(_) => KnownFunction::LateConstruct,
+            Access::RunInitialisers => KnownFunction::LateRunInitialisers,
+            Access::Load => KnownFunction::LateLoad,
+            Access::Store | Access::Overwrite => KnownFunction::LateStore,
+            Access::LoadAt => KnownFunction::LateLoadAt,
+            Access::StoreAt => KnownFunction::LateStoreAt,
+            Access::Call => KnownFunction::LateCall,
+            Access::Of => KnownFunction::LateOf,
         };
         let result = self.call_library(operation, &args);
         self.give(result);

@@ -1,10 +1,12 @@
 //! Sends to open classes. Each accessor has a `_Binding`, in which the library keeps the lookup's current result.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Access, Birth, ClassId, Object, Op, Operation, Prim, Value, ValueId};
+use jmf_ir::{
+    Access, Birth, ClassId, KnownClass, KnownFunction, KnownSlot, Object, Op, Operation, Prim, Value, ValueId,
+};
 
 use crate::stub::Stub;
-use crate::{Outcome, hidden_name, initial_value};
+use crate::{Outcome, initial_value};
 
 impl Stub<'_> {
     /// Goes on where the class has no such operation at present.
@@ -22,7 +24,7 @@ impl Stub<'_> {
 
         let owners: Vec<_> = declared.iter().map(|operation| operation.owner).collect();
         let binding = self.binding(name, &searched, &owners)?;
-        let choice = self.call_library("_currentChoice", &[binding]);
+        let choice = self.call_library(KnownFunction::CurrentChoice, &[binding]);
         for (index, operation) in declared.iter().enumerate() {
             let otherwise = self.when_chosen(choice, index as i64);
             self.run_operation(operation);
@@ -30,7 +32,7 @@ impl Stub<'_> {
         }
         let otherwise = self.when_chosen(choice, ADDED);
         let class = self.code.ty(binding);
-        let field = self.program()[class].layout.by_name[&hidden_name("_function")];
+        let field = self.program()[class].layout.by_name[&KnownSlot::BindingFunction.symbol()];
         let function = self.code.emit(Op::Load(field), &[binding], ClassId::OBJ);
         let target = self.code.convert(self.target, ClassId::OBJ);
         let result = self.access(Access::Call, None, &[&[function, target], &self.args[..]].concat());
@@ -46,18 +48,18 @@ impl Stub<'_> {
     }
 
     fn binding(&mut self, name: Symbol, searched: &[ClassId], owners: &[ClassId]) -> Outcome<ValueId> {
-        let class = self.world.library_class("_Binding");
+        let class = self.program().known_class(KnownClass::Binding);
         self.world.finish(class)?;
         let mut slots = Vec::new();
         for field in self.program()[class].layout.fields.clone() {
             let spec = self.program()[field].spec;
             let classes = |classes: &[ClassId]| classes.iter().map(|&class| Value::Class(class)).collect::<Vec<_>>();
-            slots.push(match crate::source_name(spec.name) {
-                "_name" => self.program().heap.string(name),
-                "_arity" => Value::Int(self.args.len() as i64),
-                "_searched" => self.program().heap.list(&classes(searched)),
-                "_owners" => self.program().heap.list(&classes(owners)),
-                "_choice" => Value::Int(if owners.is_empty() { MISSING } else { 0 }),
+            slots.push(match KnownSlot::of(self.program(), class, spec.name) {
+                Some(KnownSlot::BindingName) => self.program().heap.string(name),
+                Some(KnownSlot::BindingArity) => Value::Int(self.args.len() as i64),
+                Some(KnownSlot::BindingSearched) => self.program().heap.list(&classes(searched)),
+                Some(KnownSlot::BindingOwners) => self.program().heap.list(&classes(owners)),
+                Some(KnownSlot::BindingChoice) => Value::Int(if owners.is_empty() { MISSING } else { 0 }),
                 _ => initial_value(self.world, spec.ty)?,
             });
         }

@@ -1,19 +1,22 @@
 //! Sends, and calls of closures.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Access, ClassId, ClassKind, Code, Op, Operation, Selector, TypeList, Value, ValueId};
+use jmf_ir::{
+    Access, ClassId, ClassKind, Code, Hook, KnownClass, KnownFunction, KnownOperation, Op, Operation, Selector,
+    TypeList, Value, ValueId,
+};
 
 use crate::stub::Stub;
 use crate::{Outcome, body, signature};
 
 impl Stub<'_> {
     /// The run-time hook that the receiver's metaclass overrides. The library's private members go past it.
-    pub fn hook(&self, name: &str, arity: usize) -> Option<Operation> {
-        self.world.program().find_hook(self.class, name, arity).filter(|_| !self.is_hidden()).cloned()
+    pub fn hook(&self, hook: Hook) -> Option<Operation> {
+        self.world.program().hook(self.class, hook).filter(|_| !self.is_hidden()).cloned()
     }
 
     pub fn send(&mut self) -> Outcome<()> {
-        let Some(hook) = self.hook("send", 3) else {
+        let Some(hook) = self.hook(Hook::Send) else {
             if !self.selector.has_computed_name() {
                 return self.invoke(None);
             }
@@ -34,7 +37,7 @@ impl Stub<'_> {
         let is_class = self.world.program().is_metaclass(self.class);
         let Some(name) = self.selector.name else {
             let mut names: Vec<_> = self.public_operations().map(|(name, _)| name).collect();
-            names.extend(is_class.then(|| Symbol::from("new")));
+            names.extend(is_class.then(|| Symbol::from(Selector::NEW)));
             self.switch_on_name(names);
             self.invoke_missing(after);
             return Ok(());
@@ -48,7 +51,7 @@ impl Stub<'_> {
             self.run_operation(&operation);
             return Ok(());
         }
-        if is_class && name.as_str() == "new" {
+        if is_class && self.selector.is_new() {
             return self.instantiate();
         }
         self.invoke_missing(after);
@@ -71,7 +74,7 @@ impl Stub<'_> {
             return Some(operation);
         }
         // Values have no identity, so some of what they inherit from `Obj` has another meaning.
-        let defaults = self.world.library_class("_Value");
+        let defaults = self.program().known_class(KnownClass::Value);
         self.world.link(defaults).ok()?;
         find(self, defaults, None)
     }
@@ -117,14 +120,14 @@ impl Stub<'_> {
         let [mut ours, theirs] = [given, param].map(|ty| program.parts(&program[ty].kind));
         let adapter = match ours.len() {
             _ if ours.len() != theirs.len() || program.is_subtype(given, param) => return argument,
-            2 => "_adaptUnary",
-            3 => "_adaptBinary",
+            2 => KnownFunction::AdaptUnary,
+            3 => KnownFunction::AdaptBinary,
             _ => return argument,
         };
         if theirs.ends_with(&[ClassId::NULL]) {
             ours[theirs.len() - 1] = ClassId::NULL;
         }
-        let adapter = self.world.library_function(adapter, &[ours, theirs].concat());
+        let adapter = self.world.known_function(adapter, &[ours, theirs].concat());
         self.call(adapter, &[argument])
     }
 
@@ -133,14 +136,15 @@ impl Stub<'_> {
         let is_looked_up = self.selector.name.is_some() && self.selector.args.is_some();
         if self.world.program().can_change(self.class) && !is_looked_up {
             let after = self.optional_class(after);
-            let result = self.call_library("_invokeAdded", &[self.target, after, name, args]);
+            let result = self.call_library(KnownFunction::InvokeAdded, &[self.target, after, name, args]);
             return self.give(result);
         }
-        if self.selector.name == Some("noOperationFound".into()) && is_looked_up && self.args.len() == 2 {
+        let fallback = Some(KnownOperation::NoOperationFound.symbol());
+        if self.selector.name == fallback && is_looked_up && self.args.len() == 2 {
             // An open class has lost even that.
-            self.call_library("_failNoOperation", &[self.target, name, args]);
+            self.call_library(KnownFunction::FailNoOperation, &[self.target, name, args]);
         }
-        let result = self.access(Access::Send, Some("noOperationFound".into()), &[self.target, name, args]);
+        let result = self.access(Access::Send, fallback, &[self.target, name, args]);
         self.give(result);
     }
 
@@ -171,7 +175,7 @@ impl Stub<'_> {
             }
         }
         let args = [self.target, self.argument_list()];
-        self.call_library("_failCall", &args);
+        self.call_library(KnownFunction::FailCall, &args);
         Ok(())
     }
 

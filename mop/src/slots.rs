@@ -1,14 +1,14 @@
 //! Reading and writing: slots through the hooks, and fields without them.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Access, ClassId, Field, FieldId, Op, Prim, Program, TypeList, ValueId};
+use jmf_ir::{Access, ClassId, Field, FieldId, Hook, KnownFunction, Op, Prim, Program, TypeList, ValueId};
 
 use crate::stub::Stub;
 use crate::{Outcome, narrow, source_name};
 
 impl Stub<'_> {
     pub fn get(&mut self) -> Outcome<()> {
-        let Some(hook) = self.hook("get", 2) else { return self.touch_field() };
+        let Some(hook) = self.hook(Hook::Get) else { return self.touch_field() };
         let args = [self.class_constant(self.class), self.exact_target(), self.name()];
         let value = self.call_operation(&hook, TypeList::EMPTY, &args);
         self.give(value);
@@ -16,7 +16,7 @@ impl Stub<'_> {
     }
 
     pub fn set(&mut self) -> Outcome<()> {
-        let hook = self.hook("set", 3);
+        let hook = self.hook(Hook::Set);
         match self.selector.name {
             Some(name) => self.guard_const_slot(name),
             None if hook.is_none() => return self.touch_field(),
@@ -28,7 +28,7 @@ impl Stub<'_> {
         }
         if self.selector.access == Access::Set && self.may_have_added_slot() {
             let args = [self.target, self.name()];
-            self.call_library("_guardAddedSlot", &args);
+            self.call_library(KnownFunction::GuardAddedSlot, &args);
         }
         let Some(hook) = hook else { return self.touch_field() };
         let args = [self.class_constant(self.class), self.exact_target(), self.name(), self.args[0]];
@@ -54,7 +54,7 @@ impl Stub<'_> {
         } else {
             let message = self.frozen_message(name);
             let message = self.string(message);
-            self.call_library("_failFrozen", &[message]);
+            self.call_library(KnownFunction::FailFrozen, &[message]);
         }
     }
 
@@ -103,12 +103,15 @@ impl Stub<'_> {
     fn touch_missing_field(&mut self, wants_cells: bool) {
         let name = self.name();
         if wants_cells || !self.world.program().can_change(self.class) {
-            self.call_library(if wants_cells { "_failNoCells" } else { "_failNoSlot" }, &[self.target, name]);
+            self.call_library(
+                if wants_cells { KnownFunction::FailNoCells } else { KnownFunction::FailNoSlot },
+                &[self.target, name],
+            );
         } else if let Some(&value) = self.args.first() {
-            self.call_library("_storeAdded", &[self.target, name, value]);
+            self.call_library(KnownFunction::StoreAdded, &[self.target, name, value]);
             self.give_nothing();
         } else {
-            let value = self.call_library("_loadAdded", &[self.target, name]);
+            let value = self.call_library(KnownFunction::LoadAdded, &[self.target, name]);
             self.give(value);
         }
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use jmf_diagnostics::Symbol;
 use jmf_ir::{
-    Access, Builder, ClassId, ClassKind, FieldId, FuncId, Function, Op, Origin, Program, Receiver, Selector,
-    SelectorId, Signature, Term, TypeList, Value, ValueId,
+    Access, Builder, ClassId, ClassKind, FieldId, FuncId, Function, KnownFunction, Op, Origin, Program, Receiver,
+    Selector, SelectorId, Signature, Term, TypeList, Value, ValueId,
 };
 
 use crate::{Outcome, World, is_hidden, source_name};
@@ -213,8 +213,8 @@ impl<'a> Stub<'a> {
         self.code.emit(Op::Call(function), &args, signature.result)
     }
 
-    pub fn call_library(&mut self, name: &str, args: &[ValueId]) -> ValueId {
-        let function = self.world.library_function(name, &[]);
+    pub fn call_library(&mut self, known: KnownFunction, args: &[ValueId]) -> ValueId {
+        let function = self.world.known_function(known, &[]);
         self.call(function, args)
     }
 

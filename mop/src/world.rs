@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Applied, ClassId, FieldId, FuncId, Function, ObjectId, Program, Signature, TemplateId, TypeList, Value};
+use jmf_ir::{
+    Applied, ClassId, FieldId, FuncId, Function, KnownFunction, ObjectId, Program, Signature, TemplateId, TypeList,
+    Value,
+};
 
 /// Why a question has no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +30,10 @@ pub trait World {
 
     fn library_function(&mut self, name: &str, type_args: &[ClassId]) -> FuncId;
     fn library_class(&mut self, name: &str) -> ClassId;
+
+    fn known_function(&mut self, known: KnownFunction, type_args: &[ClassId]) -> FuncId {
+        self.library_function(known.name(), type_args)
+    }
 
     /// The class of a class. While that is being worked out, it is `Class`.
     fn metaclass(&mut self, class: ClassId) -> ClassId;

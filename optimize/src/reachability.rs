@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use jmf_eval::Place;
-use jmf_ir::{ClassId, Executable, Fault, FieldId, FuncId, Function, Inst, ObjectId, Op, SelectorId, Value};
+use jmf_ir::{ClassId, Executable, Fault, FieldId, FuncId, Function, Inst, KnownSlot, ObjectId, Op, SelectorId, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::assumptions::Assumption;
@@ -31,7 +31,7 @@ struct Walk<'a, 'w> {
 
 /// Adds what it finds to the optimiser's knowledge, which stays as it is until the walk is over.
 pub(crate) fn reach(optimizer: &mut Optimizer, entry: FuncId) -> Executable {
-    let faults = Fault::ALL.map(|fault| optimizer.world.library_function(fault.operation(), &[]));
+    let faults = Fault::ALL.map(|fault| optimizer.world.known_function(fault.function(), &[]));
     let (functions, classes, tables, objects, live_fields, globals, outside) = Default::default();
     let executable = Executable { entry, functions, faults, classes, tables, objects, live_fields, globals, outside };
     let mut pending: Vec<_> = faults.into_iter().chain([entry]).map(Work::Function).collect();
@@ -65,9 +65,7 @@ fn learn(optimizer: &mut Optimizer, executable: &Executable) {
             Assumption::Unchanged(_, Place::Field(field)) => Some(field),
             _ => None,
         });
-    let lists_operations = |&field: &FieldId| {
-        program[field].spec.name.as_str() == "operations" && program.is_metaclass(program[field].owner)
-    };
+    let lists_operations = |&field: &FieldId| program.is_known_field(field, KnownSlot::ClassOperations);
     knowledge.reads_operations |= executable.live_fields.iter().chain(read_ahead).any(lists_operations);
     for &(global, class) in records.iter().flat_map(|compiled| &compiled.record.global_classes) {
         let known = knowledge.global_classes.entry(global).or_insert(class);
@@ -98,8 +96,8 @@ impl Walk<'_, '_> {
         let operand_type = || function.types[inst.args[0]];
         self.pending.push(match inst.op {
             Op::Call(callee) => Work::Function(callee),
-            Op::Prim(prim) if let Some(name) = prim.upcall() => {
-                let function = self.optimizer.world.library_function(name, &[]);
+            Op::Prim(prim) if let Some(known) = prim.upcall_function() => {
+                let function = self.optimizer.world.known_function(known, &[]);
                 Work::Function(*self.executable.outside.upcalls.entry(prim).or_insert(function))
             }
             Op::Const(value) => Work::Value(value),

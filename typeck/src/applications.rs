@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
-use jmf_ir::{Applied, ClassId, ClassKind, Program, TemplateId, Value};
+use jmf_ir::{Applied, ClassId, ClassKind, KnownClass, Program, TemplateId, Value};
 use rustc_hash::FxHashMap;
 
 use crate::Checker;
@@ -18,8 +18,10 @@ impl Checker {
     pub(crate) fn application_params(&mut self, applied: Applied, count: usize, span: Span) -> Option<Vec<ClassId>> {
         let (class, params) = match applied {
             Applied::Generic(class) => (class, vec![ClassId::CLASSIFIER; self.decl_of(class)?.params.len()]),
-            Applied::Metaclass(class) if class == self.prelude_class("ListOf") => (class, vec![ClassId::CLASSIFIER]),
-            Applied::Metaclass(class) if class == self.prelude_class("FunctionOf") => {
+            Applied::Metaclass(class) if class == self.program.known_class(KnownClass::ListOf) => {
+                (class, vec![ClassId::CLASSIFIER])
+            }
+            Applied::Metaclass(class) if class == self.program.known_class(KnownClass::FunctionOf) => {
                 (class, vec![self.program.list_of(ClassId::CLASSIFIER), ClassId::CLASSIFIER])
             }
             Applied::Metaclass(class) => {
@@ -105,7 +107,8 @@ impl Checker {
     }
 
     pub(crate) fn is_structural(&self, metaclass: ClassId) -> bool {
-        metaclass == self.prelude_class("ListOf") || metaclass == self.prelude_class("FunctionOf")
+        metaclass == self.program.known_class(KnownClass::ListOf)
+            || metaclass == self.program.known_class(KnownClass::FunctionOf)
     }
 
     fn structural_type(&mut self, args: &[Value], span: Span) -> Option<ClassId> {

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use indexmap::map::Entry;
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::{self, Declaration, ExprId, ExprKind, Item, Member, Name, Statement};
-use jmf_ir::{Applied, Class, ClassId, ClassKind, Global, TemplateId, Value};
+use jmf_ir::{Applied, Class, ClassId, ClassKind, FunctionFlags, Global, KnownClass, TemplateId, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Checker;
@@ -99,14 +99,23 @@ impl Checker {
             Declaration::Operation(operation) => {
                 let name = operation.name;
                 let template = self.new_template(name.symbol, name.span, env, Source::Operation(Rc::new(operation)));
+                self.flag_privacy(template, None, name);
                 self.bind(env.scope, name, Entity::Operations(vec![template]));
             }
             Declaration::Const(ast::Const { name, ty, value }) => {
                 let template = self.new_template(name.symbol, name.span, env, Source::Constant { ty, value });
+                self.flag_privacy(template, None, name);
                 let id = self.consts.push(ConstDecl { name, template, value: Memo::Unasked });
                 self.bind(env.scope, name, Entity::Const(id));
             }
         }
+    }
+
+    fn flag_privacy(&mut self, template: TemplateId, owner: Option<Name>, name: Name) {
+        let mut flags = FunctionFlags::empty();
+        flags.set(FunctionFlags::INTERNAL, self.is_private(name) || owner.is_some_and(|owner| self.is_private(owner)));
+        flags.set(FunctionFlags::INTERNAL_MEMBER, self.is_private(name) && owner.is_some());
+        self.set_flags(template, flags);
     }
 
     fn declare_global(&mut self, env: &Env, binding: ast::Binding) {
@@ -165,6 +174,10 @@ impl Checker {
         let fresh = || Class::new(ast.name.symbol, ClassKind::Plain);
         let class = kernel.map_or_else(|| self.program.classes.push(fresh()), |&(class, _)| class);
         self.program[class].span = Some(ast.name.span);
+        let known = KnownClass::ALL.iter().copied().find(|it| is_prelude && it.name() == ast.name.symbol.as_str());
+        if let Some(known) = known {
+            self.program.declare_known_class(known, class);
+        }
 
         let (params, mut env) = self.declare_type_params(env, &ast.type_params);
         if !params.is_empty() {
@@ -172,9 +185,9 @@ impl Checker {
             let args = params.iter().map(|&param| Value::Class(param)).collect();
             self.program.set_kind(class, ClassKind::Applied(Applied::Generic(class), args));
         }
-        env.self_type = Some(match ast.name.symbol.as_str() {
-            "_List" if is_prelude => self.program.list_of(params[0]),
-            "_Value" | "_Function" if is_prelude => ClassId::OBJ,
+        env.self_type = Some(match known {
+            Some(KnownClass::List) => self.program.list_of(params[0]),
+            Some(KnownClass::Value | KnownClass::Function) => ClassId::OBJ,
             _ => class,
         });
 
@@ -211,6 +224,7 @@ impl Checker {
                 self.new_template(format!("{}.{}", decl.name.symbol, name.symbol), name.span, &decl.env, source);
             self.templates[template].owner = Some(self.class_decls.next_idx());
             self.templates[template].params.clone_from(&decl.params);
+            self.flag_privacy(template, Some(decl.name), name);
             template
         };
         match member {

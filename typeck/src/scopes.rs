@@ -168,9 +168,13 @@ impl Checker {
         self.class_decls[self.prelude_decl(name)].class
     }
 
+    /// In the library, a leading `_` makes a name private. In a user's file it means nothing.
+    pub(crate) fn is_private(&self, name: Name) -> bool {
+        name.symbol.as_str().starts_with('_') && self.is_library(name.span)
+    }
+
     /// How the member that this source calls `name` is filed.
     pub(crate) fn member_name(&self, name: Name) -> Symbol {
-        let is_private = name.symbol.as_str().starts_with('_') && self.is_library(name.span);
-        if is_private { jmf_mop::hidden_name(name.symbol.as_str()) } else { name.symbol }
+        if self.is_private(name) { jmf_mop::hidden_name(name.symbol.as_str()) } else { name.symbol }
     }
 }

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use jmf_diagnostics::{Span, Symbol};
-use jmf_ir::{Applied, ClassId, ClassKind, Stage, Value};
+use jmf_ir::{Applied, ClassId, ClassKind, KnownClass, KnownFunction, Stage, Value};
 use jmf_mop::World;
 
 use crate::Checker;
@@ -56,7 +56,7 @@ impl Checker {
         let &(Entity::Package(_, scope), _) = self.scopes[ScopeId::PRELUDE].names.get(&Symbol::from("Kernel"))? else {
             return None;
         };
-        let (all, element) = (self.mirror_scope(scope).ok()?, self.prelude_class("NamedElement"));
+        let (all, element) = (self.mirror_scope(scope).ok()?, self.program.known_class(KnownClass::NamedElement));
         let mut objects = self.program.heap.elements(all)?;
         objects.retain(|&object| match object {
             Value::Class(class) => {
@@ -71,7 +71,7 @@ impl Checker {
 
     fn diagram(&mut self, title: &str, objects: Value) -> Option<String> {
         let args = [self.program.heap.string(title), objects];
-        let walker = self.library_function("_diagram", &[]);
+        let walker = self.known_function(KnownFunction::Diagram, &[]);
         let text = self.run(walker, &args, self.here(), "drawing the diagram")?;
         self.program.heap.text(text)
     }

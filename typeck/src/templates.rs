@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use jmf_diagnostics::{Span, Symbol};
 use jmf_grammar::ast::{self, ExprId, Name};
-use jmf_ir::{ClassId, Code, Function, Operation, TemplateId};
+use jmf_ir::{ClassId, Code, Function, FunctionFlags, Operation, TemplateId};
 use jmf_mop::{Outcome, Unavailable};
 
 use crate::Checker;
@@ -128,6 +128,11 @@ impl Checker {
     ) -> TemplateId {
         let (name, env, signature, body) = (name.into(), env.clone(), Memo::Unasked, Memo::Unasked);
         self.templates.push(Template { name, span, env, source, owner: None, params: Vec::new(), signature, body })
+    }
+
+    pub(crate) fn set_flags(&mut self, template: TemplateId, flags: FunctionFlags) {
+        let Template { span, name, .. } = self.templates[template];
+        self.program.set_flags(template, span.file, name, flags);
     }
 
     /// The body in terms of the template's type parameters.

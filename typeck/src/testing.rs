@@ -1,7 +1,7 @@
 //! Finds a file's `@Test` operations, and makes the program that runs one of them.
 
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
-use jmf_ir::{Builder, ClassId, FuncId, Op, TemplateId, Value};
+use jmf_ir::{Builder, ClassId, FuncId, KnownClass, KnownFunction, Op, TemplateId, Value};
 use jmf_mop::World;
 
 use crate::Checker;
@@ -35,7 +35,7 @@ impl Checker {
     }
 
     fn is_marked_as_test(&mut self, template: TemplateId) -> bool {
-        let mark = self.prelude_class("Test");
+        let mark = self.program.known_class(KnownClass::Test);
         self.annotations_of(template).into_iter().any(|it| self.program.is_subtype(self.program.class_of(it), mark))
     }
 
@@ -53,7 +53,7 @@ impl Checker {
         for (index, thunk) in (0..).zip(thunks) {
             let index = program.constant(Value::Int(index), ClassId::INT);
             let test = program.emit(Op::Closure(thunk), &[], self.program.function_of(&[], ClassId::NULL));
-            program.emit(Op::Call(self.library_function("_runTest", &[])), &[index, test], ClassId::NULL);
+            program.emit(Op::Call(self.known_function(KnownFunction::RunTest, &[])), &[index, test], ClassId::NULL);
         }
         self.entry = Some(self.make_entry(program));
     }

@@ -1,7 +1,9 @@
 //! Asks every question about the user's files, so that each error is found whether or not the program would meet it.
 
 use jmf_diagnostics::Span;
-use jmf_ir::{Access, Builder, ClassId, ClassKind, FuncId, Op, Origin, TemplateId, Term, Value};
+use jmf_ir::{
+    Access, Builder, ClassId, ClassKind, FuncId, FunctionFlags, KnownFunction, Op, Origin, TemplateId, Term, Value,
+};
 use jmf_mop::World;
 use rustc_hash::FxHashSet;
 
@@ -76,6 +78,7 @@ impl Checker {
     pub(crate) fn check_statements(&mut self, module: ModuleId) -> TemplateId {
         let span = Span { file: self.modules[module].file, start: 0, end: 0 };
         let main = self.new_template("<top level>", span, &Env::new(module, self.modules[module].scope), Source::Main);
+        self.set_flags(main, FunctionFlags::RUNS_ONCE);
         self.template_body(main).ok();
         main
     }
@@ -105,7 +108,7 @@ impl Checker {
         let program = self.synthesise("<program>", like, program);
         let mut entry = Builder::new(&[], ClassId::NULL);
         let closure = entry.emit(Op::Closure(program), &[], self.program.function_of(&[], ClassId::NULL));
-        entry.emit(Op::Call(self.library_function("_run", &[])), &[closure], ClassId::NULL);
+        entry.emit(Op::Call(self.known_function(KnownFunction::Run, &[])), &[closure], ClassId::NULL);
         self.synthesise("<entry>", like, entry)
     }
 
@@ -114,6 +117,7 @@ impl Checker {
         code.terminate(Term::Return(nothing));
         let (span, env) = (self.templates[like].span, self.templates[like].env.clone());
         let template = self.new_template(name, span, &env, Source::Closure { captures: 0 });
+        self.set_flags(template, FunctionFlags::RUNS_ONCE);
         self.templates[template].body = Memo::Done(Some(code.finish().into()));
         self.function_of(template, &[])
     }

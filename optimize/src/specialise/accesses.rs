@@ -107,7 +107,7 @@ impl Specialiser<'_, '_> {
         }
         let is_given_name =
             operands[1..].iter().any(|&arg| self.constant_of(arg).is_some() && self.code.ty(arg) == ClassId::STR);
-        let is_to_class = matches!(self.program()[accessor].origin, Origin::Accessor { receiver: Receiver::ClassObject(_), selector } if self.program()[selector].name != Some("new".into()));
+        let is_to_class = matches!(self.program()[accessor].origin, Origin::Accessor { receiver: Receiver::ClassObject(_), selector } if !self.program()[selector].is_new());
         let outer = self.context;
         // As in `Point.load(p, 'x')`: the accessor alone would not know the name.
         self.context.is_specialising |= is_to_class && is_given_name;

@@ -1,7 +1,10 @@
 //! Calls: made ahead of time, specialised, inlined, or left.
 
 use jmf_eval::{Folding, Limits, Place, Rules};
-use jmf_ir::{Access, Args, ClassId, FuncId, Function, ObjectId, Op, Origin, Receiver, Value, ValueId};
+use jmf_ir::{
+    Access, Args, ClassId, FuncId, Function, FunctionFlags, KnownFunction, ObjectId, Op, Origin, Receiver, Value,
+    ValueId,
+};
 
 use super::Specialiser;
 use super::control::Stage;
@@ -57,8 +60,8 @@ impl Optimizer<'_> {
 }
 
 impl Specialiser<'_, '_> {
-    pub fn call_library(&mut self, name: &str, type_args: &[ClassId], args: &[ValueId]) -> ValueId {
-        let function = self.optimizer.world.library_function(name, type_args);
+    pub fn call_library(&mut self, known: KnownFunction, type_args: &[ClassId], args: &[ValueId]) -> ValueId {
+        let function = self.optimizer.world.known_function(known, type_args);
         self.call(function, args)
     }
 
@@ -143,7 +146,7 @@ impl Specialiser<'_, '_> {
         if !self.is_reference(value) || matches!(self.fact(value).shape, Shape::Unknown) {
             return value;
         }
-        let (function, ty) = (self.optimizer.world.library_function("_conceal", &[]), self.code.ty(value));
+        let (function, ty) = (self.optimizer.world.known_function(KnownFunction::Conceal, &[]), self.code.ty(value));
         let hidden = self.emit(Op::Call(function), &[value], ClassId::OBJ);
         self.convert(hidden, ty)
     }
@@ -174,7 +177,8 @@ impl Specialiser<'_, '_> {
     /// `None` if nothing is known of the arguments that the callee could profit by.
     fn specialisation_limit(&mut self, callee: FuncId, args: &[ValueId]) -> Option<usize> {
         let jmf_ir::Signature { params, result } = jmf_mop::signature(self.optimizer.world, callee);
-        let is_private_update = result == ClassId::NULL && self.program()[callee].name.as_str().contains("._");
+        let is_private_update =
+            result == ClassId::NULL && self.program().flags(callee).contains(FunctionFlags::INTERNAL_MEMBER);
         if is_private_update && args.first().is_some_and(|&receiver| self.constant_of(receiver).is_none()) {
             // The inside of a collection only keeps what it is given.
             return None;

@@ -1,7 +1,7 @@
 //! Conversions, class tests and casts.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Args, BlockId, ClassId, Op, Prim, Value, ValueId};
+use jmf_ir::{Args, BlockId, ClassId, KnownFunction, Op, Prim, Value, ValueId};
 
 use super::Specialiser;
 use super::control::Arrival;
@@ -116,7 +116,7 @@ impl Specialiser<'_, '_> {
             let is_list = self.has_class(value, ClassId::LIST);
             let other = self.when(is_list);
             let args = [self.convert(value, ClassId::LIST), self.truth(self.holds_null(element))];
-            let answer = self.call_library("_allAre", &[element], &args);
+            let answer = self.call_library(KnownFunction::AllAre, &[element], &args);
             self.arrive(&mut answers, Args::from_slice(&[answer]));
             self.code.enter_if_any(other);
             let no = self.truth(false);
@@ -125,7 +125,7 @@ impl Specialiser<'_, '_> {
             let is_late = self.is_exactly(value, ClassId::LATE);
             let other = self.when(is_late);
             let args = [value, self.constant(Value::Class(ty), ClassId::CLASS)];
-            let function = self.optimizer.world.library_function("_lateIs", &[]);
+            let function = self.optimizer.world.known_function(KnownFunction::LateIs, &[]);
             let answer = self.leave_call(function, &args);
             self.arrive(&mut answers, Args::from_slice(&[answer]));
             self.code.enter_if_any(other);
@@ -186,8 +186,8 @@ impl Specialiser<'_, '_> {
             let expected = self.program().describe_expectation(ty, purpose);
             let expected = self.optimizer.world.program_mut().heap.string(expected);
             let args: Args = [value, self.constant(expected, ClassId::STR)].into_iter().chain(member).collect();
-            let failure = if member.is_some() { "_failCastFrom" } else { "_failCast" };
-            let function = self.optimizer.world.library_function(failure, &[]);
+            let failure = if member.is_some() { KnownFunction::FailCastFrom } else { KnownFunction::FailCast };
+            let function = self.optimizer.world.known_function(failure, &[]);
             self.leave_call(function, &args);
         }
         self.merge(passed, &[]);

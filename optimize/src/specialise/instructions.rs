@@ -2,7 +2,8 @@
 
 use jmf_eval::{Place, is_constant};
 use jmf_ir::{
-    Applied, Args, ClassId, ClassKind, FieldId, Function, GlobalId, Inst, ObjectId, Op, Term, Value, ValueId,
+    Applied, Args, ClassId, ClassKind, FieldId, Function, GlobalId, Inst, KnownFunction, ObjectId, Op, Term, Value,
+    ValueId,
 };
 
 use super::Specialiser;
@@ -194,7 +195,7 @@ impl Specialiser<'_, '_> {
             list = self.make(Op::Make(ClassId::LIST), ClassId::LIST, &[arg, list], ClassId::LIST);
         }
         let operands = [self.constant(maker, ClassId::OBJ), self.constant(made, ClassId::LIST), list];
-        let function = self.optimizer.world.library_function("_apply", &[]);
+        let function = self.optimizer.world.known_function(KnownFunction::Apply, &[]);
         self.leave_call(function, &operands)
     }
 }

@@ -16,7 +16,7 @@ mod primitives;
 
 use jmf_diagnostics::Span;
 use jmf_eval::Place;
-use jmf_ir::{BlockId, Builder, ClassId, FuncId, Function, Origin, Program, Receiver, Term, Value};
+use jmf_ir::{BlockId, Builder, ClassId, FuncId, Function, FunctionFlags, Origin, Program, Receiver, Term, Value};
 
 use crate::assumptions::Assumption;
 use crate::optimizer::{Optimizer, Record};
@@ -59,9 +59,9 @@ struct Context {
     is_rare: bool,
 }
 
-/// Whether these are a file's top-level statements, or the code that starts them: all that has no name of its own.
+/// Whether these are a file's top-level statements, or the code that starts them.
 pub(crate) fn runs_once(program: &Program, id: FuncId) -> bool {
-    matches!(program[id].origin, Origin::Instance { .. }) && program[id].name.as_str().starts_with('<')
+    program.flags(id).contains(FunctionFlags::RUNS_ONCE)
 }
 
 pub(crate) fn specialise(optimizer: &mut Optimizer, id: FuncId, source: &Function, record: &mut Record) -> Function {

@@ -13,9 +13,9 @@ const LONGEST_FOLDED_STRING: usize = 4_096;
 
 impl Specialiser<'_, '_> {
     pub fn primitive(&mut self, prim: Prim, args: &[ValueId], ty: ClassId) -> ValueId {
-        if let Some(stand_in) = prim.stand_in() {
+        if let Some(stand_in) = prim.stand_in_function() {
             return self.answer(prim, args).unwrap_or_else(|| {
-                let function = self.optimizer.world.library_function(stand_in, &[]);
+                let function = self.optimizer.world.known_function(stand_in, &[]);
                 self.call(function, args)
             });
         }

@@ -110,6 +110,7 @@ impl Body<'_> {
         let params = function.params().iter().map(|&param| (Symbol::from(""), function.types[param])).collect();
         let id =
             self.checker.new_template(frame.name, span, &self.env, Source::Closure { captures: frame.captures.len() });
+        self.checker.set_flags(id, self.closure_flags);
         let template = &mut self.checker.templates[id];
         template.params.clone_from(&self.type_params);
         template.signature =

@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Symbol};
 use jmf_grammar::ast::{self, ExprId, ExprKind, Name, Statement};
-use jmf_ir::{ClassId, Function, GlobalId, Op, TemplateId, Term, TypeList, ValueId};
+use jmf_ir::{ClassId, Function, FunctionFlags, GlobalId, Op, TemplateId, Term, TypeList, ValueId};
 
 use super::arguments::Arg;
 use super::flow::Frame;
@@ -19,6 +19,7 @@ pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Funct
     let (name, source) = (checker.templates[template].name, checker.templates[template].source.clone());
     let mut body = Body::new(checker, &checker.templates[template].env.clone(), name);
     body.type_params = body.checker.templates[template].params.clone();
+    body.closure_flags = body.checker.program.template_flags(template) - FunctionFlags::RUNS_ONCE;
     body.is_constructor = matches!(source, Source::Constructor(_));
     if declared.forwards_types {
         body.forwarded_types = TypeList::FORWARDED;
@@ -85,6 +86,7 @@ impl<'a> Body<'a> {
             checker,
             env: env.clone(),
             type_params: Vec::new(),
+            closure_flags: FunctionFlags::empty(),
             is_constructor: false,
             forwarded_types: TypeList::EMPTY,
             frame: Frame::new(name),

@@ -1,6 +1,6 @@
 //! The operations of `kernel/primitives.jmf`.
 
-use jmf_ir::{Access, Applied, ClassId, Op, Prim, Selector, TemplateId, TypeList, Value};
+use jmf_ir::{Access, Applied, ClassId, KnownClass, Op, Prim, Selector, TemplateId, TypeList, Value};
 
 use super::{Body, Typed};
 
@@ -29,7 +29,7 @@ impl Body<'_> {
             }
             "allocate" => self.emit(Op::Allocate(type_args[0]), &[], result),
             "allocateBuffer" => {
-                let generic = Applied::Generic(self.checker.prelude_class("BufferOf"));
+                let generic = Applied::Generic(self.checker.program.known_class(KnownClass::BufferOf));
                 let class = self
                     .checker
                     .apply(generic, &[Value::Class(type_args[0])], self.checker.here())

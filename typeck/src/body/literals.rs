@@ -1,7 +1,7 @@
 //! Literals and lists.
 
 use jmf_grammar::ast::{ExprId, Literal};
-use jmf_ir::{Applied, ClassId, Op, Value};
+use jmf_ir::{Applied, ClassId, KnownClass, KnownFunction, Op, Value};
 
 use super::{Body, Demand, Purpose, Typed, Want};
 
@@ -54,7 +54,8 @@ impl Body<'_> {
         let ty = self.checker.within_depth(ty, self.span(id));
         let rest = self.make_list(&values, ty);
         let Some(reversed) = reversed else { return rest };
-        let whole = self.call_library("_prependReversed", &[], &[reversed.value, rest.value], ClassId::LIST);
+        let whole =
+            self.call_library(KnownFunction::PrependReversed, &[], &[reversed.value, rest.value], ClassId::LIST);
         self.converted(whole, ty)
     }
 
@@ -100,6 +101,10 @@ impl Body<'_> {
             return self.type_value(id);
         }
         let element = self.check(element, ClassId::CLASSIFIER, Purpose::Described("the element of a list type"));
-        self.computed_application(Applied::Metaclass(self.checker.prelude_class("ListOf")), &[element], self.span(id))
+        self.computed_application(
+            Applied::Metaclass(self.checker.program.known_class(KnownClass::ListOf)),
+            &[element],
+            self.span(id),
+        )
     }
 }

@@ -29,7 +29,7 @@ use std::rc::Rc;
 
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::{ExprId, ExprKind};
-use jmf_ir::{Access, ClassId, Loc, LocId, Op, Selector, Site, TypeList, Value, ValueId};
+use jmf_ir::{Access, ClassId, FunctionFlags, KnownFunction, Loc, LocId, Op, Selector, Site, TypeList, Value, ValueId};
 use jmf_mop::World;
 
 pub(crate) use entry::{infer, lower};
@@ -50,6 +50,8 @@ struct Body<'a> {
     env: Env,
     /// The type parameters of the template, which its closures share.
     type_params: Vec<ClassId>,
+    /// The flags that its closures inherit.
+    closure_flags: FunctionFlags,
     is_constructor: bool,
     /// In a `send` hook, the type arguments that `super.send` passes on.
     forwarded_types: TypeList,
@@ -224,8 +226,14 @@ impl Body<'_> {
         self.emit_site(op, &values, selector.result)
     }
 
-    fn call_library(&mut self, name: &str, type_args: &[ClassId], args: &[ValueId], result: ClassId) -> Typed {
-        let function = self.checker.library_function(name, type_args);
+    fn call_library(
+        &mut self,
+        known: KnownFunction,
+        type_args: &[ClassId],
+        args: &[ValueId],
+        result: ClassId,
+    ) -> Typed {
+        let function = self.checker.known_function(known, type_args);
         self.emit(Op::Call(function), args, result)
     }
 

@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind, Name, UnaryOp};
-use jmf_ir::{ClassId, Op, Prim, Value};
+use jmf_ir::{ClassId, KnownClass, KnownFunction, Op, Prim, Value};
 
 use super::arguments::Arg;
 use super::{Body, Demand, Purpose, Typed, Want};
@@ -174,7 +174,7 @@ impl Body<'_> {
         let operands =
             [left, right].map(|it| self.satisfy(it, Demand::new(ClassId::INT, Purpose::Described("an operand")), span));
         let Some(prim) = bitwise(operator) else {
-            let range = self.class_value(self.checker.prelude_class("Range"));
+            let range = self.class_value(self.checker.program.known_class(KnownClass::Range));
             return Some(self.send(
                 range,
                 Name { symbol: "new".into(), span },
@@ -226,7 +226,7 @@ impl Body<'_> {
             }
             let ty = self.checker.widened(part.ty);
             let value = self.converted(part, ty).value;
-            self.call_library("_text", &[ty], &[value], ClassId::STR)
+            self.call_library(KnownFunction::Text, &[ty], &[value], ClassId::STR)
         });
         self.prim(Prim::StrConcat, &texts, ClassId::STR)
     }
@@ -249,7 +249,7 @@ impl Body<'_> {
         let ty = self.checker.common_type(left.ty, right.ty);
         let ty = if ty == ClassId::DYN { ClassId::OBJ } else { self.checker.widened(ty) };
         let operands = [left, right].map(|operand| self.converted(operand, ty).value);
-        self.call_library("_equal", &[ty], &operands, ClassId::BOOL)
+        self.call_library(KnownFunction::Equal, &[ty], &operands, ClassId::BOOL)
     }
 }
 

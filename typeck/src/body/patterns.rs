@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Id, Span, Symbol};
 use jmf_grammar::ast::{Arm, ExprId, Literal, Name, Pattern, PatternKind};
-use jmf_ir::{ClassId, Prim};
+use jmf_ir::{ClassId, KnownFunction, Prim};
 
 use super::flow::Join;
 use super::{Body, Typed, Want};
@@ -52,7 +52,7 @@ impl Body<'_> {
             None => {
                 self.at(span);
                 let subjects = self.make_list(&subjects, ClassId::LIST);
-                self.call_library("_failMatch", &[], &[subjects.value], ClassId::NEVER);
+                self.call_library(KnownFunction::FailMatch, &[], &[subjects.value], ClassId::NEVER);
             }
         }
         self.join_results(done, want)

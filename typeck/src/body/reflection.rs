@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Id, Symbol};
 use jmf_grammar::ast::Name;
-use jmf_ir::{Access, ClassId, Selector, Site};
+use jmf_ir::{Access, ClassId, KnownClass, Selector, Site};
 
 use super::arguments::Arg;
 use super::{Body, Demand, Purpose, Typed, Want};
@@ -52,7 +52,7 @@ impl Body<'_> {
             let metaclass = if class == ClassId::DYN { class } else { self.checker.metaclass_of(class) };
             self.selector(Access::Of, None, &[], metaclass)
         } else {
-            let slots = self.checker.program.list_of(self.checker.prelude_class("Slot"));
+            let slots = self.checker.program.list_of(self.checker.program.known_class(KnownClass::Slot));
             self.selector(Access::Send, Some(jmf_mop::hidden_name("_slots")), &[], slots)
         };
         self.access(selector, receiver, &[])

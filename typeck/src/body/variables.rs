@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use jmf_diagnostics::{Id, Span, Symbol};
 use jmf_grammar::ast::{Binding, ExprId, Name, Statement};
-use jmf_ir::{Applied, BlockId, ClassId, FieldId, Op, Value, ValueId};
+use jmf_ir::{Applied, BlockId, ClassId, FieldId, KnownClass, Op, Value, ValueId};
 use rustc_hash::FxHashMap;
 
 use super::flow::Variable;
@@ -123,7 +123,7 @@ impl Body<'_> {
     }
 
     fn make_cell(&mut self, value: ValueId, ty: ClassId, span: Span) -> Option<Home> {
-        let generic = Applied::Generic(self.checker.prelude_class("_Cell"));
+        let generic = Applied::Generic(self.checker.program.known_class(KnownClass::Cell));
         let class = (ty != ClassId::UNKNOWN).then(|| self.checker.apply(generic, &[Value::Class(ty)], span)).flatten();
         let class = class.filter(|&class| self.checker.finish_class(class).is_ok());
         let field = class.and_then(|class| self.checker.program[class].layout.fields.first().copied());

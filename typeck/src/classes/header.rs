@@ -1,7 +1,7 @@
 //! A class's metaclass and written superclasses, and a type parameter's bound.
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
-use jmf_ir::{Applied, ClassId, ClassKind};
+use jmf_ir::{Applied, ClassId, ClassKind, KnownClass};
 
 use crate::Checker;
 use crate::checker::grow_stack;
@@ -20,14 +20,16 @@ impl Checker {
 
     fn find_metaclass(&mut self, class: ClassId) -> ClassId {
         match self.program[class].kind.clone() {
-            ClassKind::List(_) => return self.prelude_class("ListOf"),
-            ClassKind::Function { .. } | ClassKind::Closure(_) => return self.prelude_class("FunctionOf"),
+            ClassKind::List(_) => return self.program.known_class(KnownClass::ListOf),
+            ClassKind::Function { .. } | ClassKind::Closure(_) => {
+                return self.program.known_class(KnownClass::FunctionOf);
+            }
             ClassKind::Applied(Applied::Metaclass(metaclass), _) => return metaclass,
             ClassKind::Parameter { .. } => {
                 let bound = self.bound_of(class);
                 return self.metaclass_of(bound);
             }
-            _ if self.progress(class).package.is_some() => return self.prelude_class("Package"),
+            _ if self.progress(class).package.is_some() => return self.program.known_class(KnownClass::Package),
             _ => {}
         }
         let Some(decl) = self.decl_of(class) else { return ClassId::CLASS };

@@ -1,7 +1,7 @@
 //! Asks for a class's fields, refuses those that cannot exist, and places the others.
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
-use jmf_ir::{Applied, Attribute, ClassId, ClassKind, FieldSpec, Value};
+use jmf_ir::{Applied, Attribute, ClassId, ClassKind, FieldSpec, KnownClass, Value};
 use jmf_mop::Outcome;
 use rustc_hash::FxHashSet;
 
@@ -14,7 +14,9 @@ const LARGEST_VALUE: u64 = 1 << 12;
 impl Checker {
     pub(crate) fn buffer_element(&self, class: ClassId) -> Option<ClassId> {
         match &self.program[class].kind {
-            ClassKind::Applied(Applied::Generic(generic), _) if *generic == self.prelude_class("BufferOf") => {
+            ClassKind::Applied(Applied::Generic(generic), _)
+                if *generic == self.program.known_class(KnownClass::BufferOf) =>
+            {
                 self.class_args(class).pop()
             }
             _ => (class == ClassId::LATE).then_some(ClassId::OBJ),
@@ -117,7 +119,7 @@ impl Checker {
     }
 
     fn inline_parts(&mut self, ty: ClassId) -> Option<(Value, Value)> {
-        let (metaclass, inline) = (self.metaclass_of(ty), self.prelude_class("Inline"));
+        let (metaclass, inline) = (self.metaclass_of(ty), self.program.known_class(KnownClass::Inline));
         if metaclass == ClassId::CLASS || !self.program.is_subtype(metaclass, inline) {
             return None;
         }

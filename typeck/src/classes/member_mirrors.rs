@@ -1,7 +1,7 @@
 //! The `Attribute`, `Operation` and `Constructor` objects of declared members.
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Attribute, Birth, ClassId, Code, FuncId, Object, Operation, Value};
+use jmf_ir::{Attribute, Birth, ClassId, Code, FuncId, KnownClass, KnownFunction, Object, Operation, Value};
 use jmf_mop::{Outcome, Unavailable, World};
 
 use crate::Checker;
@@ -68,8 +68,8 @@ impl Checker {
         Ok(Value::Object(self.program.heap.objects.push(Object::new(class, Vec::new(), Birth::COMPILER))))
     }
 
-    pub(super) fn library_closure(&mut self, name: &str, ty: ClassId) -> Outcome<Value> {
-        let function = self.library_function(name, &[ty]);
+    pub(super) fn library_closure(&mut self, known: KnownFunction, ty: ClassId) -> Outcome<Value> {
+        let function = self.known_function(known, &[ty]);
         self.closure_of(function)
     }
 
@@ -106,7 +106,7 @@ impl Checker {
     pub(super) fn mirror_fields(&mut self, class: ClassId) -> Outcome<Value> {
         let specs = self.program[class].layout.fields.iter().map(|&field| self.program[field].spec);
         self.list_of(specs.filter(|spec| !spec.is_hidden).collect(), |checker, spec| {
-            let inline = jmf_ir::Applied::Metaclass(checker.prelude_class("Inline"));
+            let inline = jmf_ir::Applied::Metaclass(checker.program.known_class(KnownClass::Inline));
             let cells = spec
                 .cells
                 .map(|cells| World::apply(checker, inline, &[Value::Class(spec.ty), Value::Int(cells.into())]));

@@ -1,7 +1,7 @@
 //! Reflection: the object through which JMF code sees a class's record. Each slot is filled when something first looks.
 
 use jmf_diagnostics::{Span, Symbol};
-use jmf_ir::{ClassId, ClassKind, FieldId, ObjectId, Operation, Stage, Value};
+use jmf_ir::{ClassId, ClassKind, FieldId, KnownFunction, ObjectId, Operation, Stage, Value};
 use jmf_mop::{Outcome, Unavailable, source_name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -129,10 +129,10 @@ impl Checker {
                 if self.progress(class).decl.is_some() && !matches!(self.program[class].kind, ClassKind::List(_))
                     || self.progress(class).is_evaluated =>
             {
-                self.library_closure("_allocate", class)?
+                self.library_closure(KnownFunction::Allocate, class)?
             }
             ("_bufferAllocator", _) if let Some(element) = self.buffer_element(class) => {
-                self.library_closure("_allocateBuffer", element)?
+                self.library_closure(KnownFunction::AllocateBuffer, element)?
             }
             ("_dom", Some((params, _))) => self.type_list(&params),
             ("_range", Some((_, result))) => Value::Class(result),

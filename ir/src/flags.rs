@@ -1,0 +1,52 @@
+//! What later phases need to know of a function's declaration. They never look at its name, which is for people.
+
+use jmf_diagnostics::{FileId, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{FuncId, Loc, Origin, Program, TemplateId};
+
+bitflags::bitflags! {
+    /// The checker sets these for a template, and they hold for each of its instances.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct FunctionFlags: u8 {
+        /// The statements of a file, or the code that starts them.
+        const RUNS_ONCE = 1;
+        /// Private to the library, or part of something that is. Stack traces leave it out.
+        const INTERNAL = 1 << 1;
+        /// A private member of a class of the library, or a closure in one.
+        const INTERNAL_MEMBER = 1 << 2;
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct FlagTable {
+    templates: FxHashMap<TemplateId, FunctionFlags>,
+    /// A location says which function it lies in by its file and its name.
+    internal_frames: FxHashSet<(FileId, Symbol)>,
+}
+
+impl Program {
+    /// `file` and `name` are those that the locations in the template's code have.
+    pub fn set_flags(&mut self, template: TemplateId, file: FileId, name: Symbol, flags: FunctionFlags) {
+        self.flags.templates.insert(template, flags);
+        if flags.contains(FunctionFlags::INTERNAL) {
+            self.flags.internal_frames.insert((file, name));
+        }
+    }
+
+    pub fn template_flags(&self, template: TemplateId) -> FunctionFlags {
+        self.flags.templates.get(&template).copied().unwrap_or_default()
+    }
+
+    /// An accessor has none.
+    pub fn flags(&self, function: FuncId) -> FunctionFlags {
+        match self[function].origin {
+            Origin::Instance { template, .. } => self.template_flags(template),
+            Origin::Accessor { .. } => FunctionFlags::empty(),
+        }
+    }
+
+    pub(crate) fn is_internal(&self, loc: &Loc) -> bool {
+        self.flags.internal_frames.contains(&(loc.span.file, loc.function))
+    }
+}
