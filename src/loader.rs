@@ -1,7 +1,8 @@
 //! Reads source files, and finds the ones that they import.
 
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell};
 use std::fs::File;
+use std::hash::Hash;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
@@ -9,6 +10,7 @@ use jmf_diagnostics::{Decoded, MAX_SOURCE_BYTES, decode};
 use jmf_runtime::system::describe;
 use jmf_typeck::{Loader, SourcePath, Text};
 
+use crate::digest::digest;
 use crate::failure::{Failure, Outcome};
 
 const EXTENSION: &str = "jmf";
@@ -33,9 +35,18 @@ pub fn decode_stream(stream: impl Read) -> io::Result<Decoded> {
     Ok(decode(&bytes))
 }
 
+/// Something that a loader was asked: the text of a file, or where one of its imports leads.
+#[derive(Clone)]
+pub struct Question {
+    pub file: SourcePath,
+    pub import: Option<String>,
+    /// A digest, of a failure too.
+    pub answer: u128,
+}
+
 #[derive(Default)]
 pub struct FileLoader {
-    identities: RefCell<Vec<PathBuf>>,
+    journal: RefCell<Vec<Question>>,
     /// The identity of one file, and the text to take for it.
     pretence: Option<(PathBuf, String)>,
 }
@@ -61,26 +72,31 @@ impl FileLoader {
     }
 
     pub fn has_read(&self, path: &Path) -> bool {
-        self.identities.borrow().contains(&identity(path))
+        let path = identity(path);
+        self.journal().iter().any(|question| question.file.identity == path)
+    }
+
+    /// In the order of asking.
+    pub fn journal(&self) -> Ref<'_, Vec<Question>> {
+        self.journal.borrow()
+    }
+
+    fn note(&self, file: &SourcePath, import: Option<&str>, answer: impl Hash) {
+        let question = Question { file: file.clone(), import: import.map(str::to_owned), answer: digest(answer) };
+        self.journal.borrow_mut().push(question);
     }
 
     fn loaded(&self, source: &SourcePath, decoded: Decoded) -> Text {
-        self.identities.borrow_mut().push(source.identity.clone());
+        self.note(source, None, (&decoded.text, &decoded.problem));
         Text { text: decoded.text, problem: decoded.problem }
     }
 }
 
 impl Loader for FileLoader {
     fn resolve(&self, from: &SourcePath, import: &str) -> Result<SourcePath, String> {
-        let as_written = imported_path(from, import);
-        let found = from.identity.with_file_name(with_extension(import)).canonicalize();
-        let found = found.map_err(|error| format!("cannot read {}: {}", as_written.display(), describe(&error)))?;
-        if !found.is_file() {
-            return Err(format!("{} is not a file", as_written.display()));
-        }
-        // Behind a symbolic link, the short name may lead somewhere else.
-        let shown = if identity(&as_written) == found { &as_written } else { &found };
-        Ok(SourcePath { name: shown.to_string_lossy().into_owned(), identity: found })
+        let found = find_import(from, import);
+        self.note(from, Some(import), found.as_ref().map(|file| (&file.name, &file.identity)));
+        found
     }
 
     fn read(&self, path: &SourcePath) -> Result<Text, String> {
@@ -89,9 +105,24 @@ impl Loader for FileLoader {
         }
         match File::open(&path.identity).and_then(decode_stream) {
             Ok(decoded) => Ok(self.loaded(path, decoded)),
-            Err(error) => Err(format!("cannot read {}: {}", path.name, describe(&error))),
+            Err(error) => {
+                self.note(path, None, error.kind());
+                Err(format!("cannot read {}: {}", path.name, describe(&error)))
+            }
         }
     }
+}
+
+fn find_import(from: &SourcePath, import: &str) -> Result<SourcePath, String> {
+    let as_written = imported_path(from, import);
+    let found = from.identity.with_file_name(with_extension(import)).canonicalize();
+    let found = found.map_err(|error| format!("cannot read {}: {}", as_written.display(), describe(&error)))?;
+    if !found.is_file() {
+        return Err(format!("{} is not a file", as_written.display()));
+    }
+    // Behind a symbolic link, the short name may lead somewhere else.
+    let shown = if identity(&as_written) == found { &as_written } else { &found };
+    Ok(SourcePath { name: shown.to_string_lossy().into_owned(), identity: found })
 }
 
 /// Where an import leads, going by the names alone.

@@ -1,7 +1,9 @@
 //! The `jmf` command: arguments, files and output. The compiler itself lives in the other crates.
 
+mod cache;
 mod commands;
 mod crash;
+mod digest;
 mod discover;
 mod failure;
 mod host;

@@ -1,6 +1,7 @@
 //! Standard output and standard error.
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, printable, render};
 
@@ -17,13 +18,36 @@ pub fn result(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
 
 /// Writes a line to standard error. If that fails, there is nowhere left to say so.
 pub fn remark(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    say(format!("{line}\n").as_bytes());
+}
+
+/// Writes to standard error.
+pub fn say(bytes: &[u8]) {
+    if let Some(transcript) = &mut *transcript() {
+        transcript.extend_from_slice(bytes);
+    }
+    let _ = io::stderr().write_all(bytes);
+}
+
+/// Also gives all that `work` wrote to standard error, so that it can be said again.
+pub fn recording<T>(work: impl FnOnce() -> T) -> (T, Vec<u8>) {
+    *transcript() = Some(Vec::new());
+    let result = work();
+    (result, transcript().take().unwrap_or_default())
+}
+
+/// It is global because the checker takes a plain function for what compile-time code prints.
+fn transcript() -> MutexGuard<'static, Option<Vec<u8>>> {
+    static TRANSCRIPT: Mutex<Option<Vec<u8>>> = Mutex::new(None);
+    TRANSCRIPT.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Shows diagnostics on standard error, for the commands whose result is something else.
 pub fn diagnostics(diagnostics: &[Diagnostic], sources: &Sources) {
     let findings: Vec<_> = diagnostics.iter().map(|diagnostic| Finding { diagnostic, sources }).collect();
-    let _ = render(&findings, human_format(&io::stderr()), &mut io::stderr().lock());
+    let mut text = Vec::new();
+    let _ = render(&findings, human_format(&io::stderr()), &mut text);
+    say(&text);
 }
 
 pub fn human_format(stream: &impl IsTerminal) -> Format {

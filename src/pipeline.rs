@@ -11,7 +11,7 @@ use crate::failure::{Failure, Outcome, PROGRAM_ERRORS};
 use crate::loader::FileLoader;
 use crate::output;
 
-#[derive(clap::Args, Clone, Copy)]
+#[derive(clap::Args, Clone, Copy, Hash)]
 pub struct Rules {
     /// Stop a compile-time evaluation after this many steps
     #[arg(long, value_name = "STEPS", default_value_t = jmf_typeck::Options::default().hook_steps)]

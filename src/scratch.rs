@@ -34,8 +34,28 @@ impl ScratchFile {
         })
     }
 
+    /// An executable with these bytes.
+    #[cfg(target_os = "linux")]
+    pub fn copy_of(bytes: &[u8]) -> io::Result<Self> {
+        let mut writable = Self::nameless(tempfile::tempfile()?);
+        io::Write::write_all(&mut writable.file, bytes)?;
+        writable.file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+        // A file cannot be run while it is open for writing.
+        File::open(&writable.path).map(Self::nameless)
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn copy_of(_: &[u8]) -> io::Result<Self> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
     #[cfg(target_os = "linux")]
     fn keeping(file: File, _removed: TempPath) -> Self {
+        Self::nameless(file)
+    }
+
+    #[cfg(target_os = "linux")]
+    fn nameless(file: File) -> Self {
         let path = format!("/proc/{}/fd/{}", std::process::id(), std::os::fd::AsRawFd::as_raw_fd(&file)).into();
         Self { file, path, _name: None }
     }

@@ -4,22 +4,17 @@
 #[path = "support/process.rs"]
 mod process;
 
-use std::process::Command;
-
 use jmf_diagnostics::MAX_SOURCE_BYTES;
-use process::{Finished, finish};
+use process::{Finished, finish, limited};
 
 /// Far more address space and processor time than linear work needs, and far less than quadratic work does.
-const CAPPED: &str = "ulimit -v 6000000; ulimit -t 60; exec \"$0\" \"$@\"";
+const CAPPED: &str = "ulimit -v 6000000 && ulimit -t 60";
 const RUNS: [&str; 2] = ["run", "run --interpret"];
 
 fn jmf(line: &str, source: &str) -> Finished {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.jmf"), source).unwrap();
-    let mut command = Command::new("sh");
-    command.args(["-c", CAPPED, env!("CARGO_BIN_EXE_jmf")]).args(line.split(' ')).arg("a.jmf");
-    // Each thread reserves addresses of its own.
-    finish(command.current_dir(folder.path()).env_remove("JMF_GC_STRESS").env("RAYON_NUM_THREADS", "2"), b"")
+    finish(limited(CAPPED, env!("CARGO_BIN_EXE_jmf"), folder.path()).args(line.split(' ')).arg("a.jmf"), b"")
 }
 
 #[track_caller]

@@ -44,7 +44,7 @@ pub enum Command {
     /// Write an optimised, self-contained executable
     #[command(after_help = examples::BUILD)]
     Build(build::Args),
-    /// Build and run a program, leaving nothing behind
+    /// Build and run a program, or start it from the cache
     #[command(after_help = examples::RUN)]
     Run(run::Args),
     /// Show how each access in a file was compiled

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 
 use jmf_runtime::max_heap::{NOT_A_SIZE, parse_size};
 
+use crate::cache::{self, Cache, Hit};
 use crate::failure::{Failure, Outcome};
 use crate::host::SystemHost;
+use crate::output;
 use crate::pipeline::{Compilation, Rules};
 use crate::scratch::ScratchFile;
 
@@ -24,18 +26,36 @@ pub struct Args {
     #[arg(long, conflicts_with = "deny_dynamic")]
     no_specialize: bool,
     #[command(flatten)]
+    cache: cache::Args,
+    #[command(flatten)]
     rules: Rules,
 }
 
 pub fn execute(args: Args) -> Outcome {
-    let mut compilation = Compilation::checked(&args.file, args.rules)?;
     if args.interpret {
         let arguments = args.arguments.iter().map(|argument| argument.to_string_lossy().into_owned());
-        return interpret(&mut compilation, arguments.collect());
+        return interpret(&mut Compilation::checked(&args.file, args.rules)?, arguments.collect());
     }
-    let optimized = compilation.optimized(!args.no_specialize)?;
-    let object = compilation.generate(&optimized, &jmf_codegen::Options::default())?;
-    Err(become_program(&ScratchFile::executable(&object)?, &args))
+    Err(become_program(&executable(&args)?, &args))
+}
+
+fn executable(args: &Args) -> Outcome<ScratchFile> {
+    let cache = Cache::open(&args.cache)?;
+    let slot = cache.slot(&args.file, ("run", args.rules, args.no_specialize));
+    if let Some(Hit { notes: said, executable: Some(executable), .. }) = slot.find::<Vec<u8>>() {
+        output::say(&said);
+        return Ok(executable);
+    }
+    let (compiled, said) = output::recording(|| -> Outcome<_> {
+        let mut compilation = Compilation::checked(&args.file, args.rules)?;
+        let optimized = compilation.optimized(!args.no_specialize)?;
+        let object = compilation.generate(&optimized, &jmf_codegen::Options::default())?;
+        // Freeing a large program takes time, and this process is about to be replaced.
+        std::mem::forget((compilation.checker, optimized));
+        Ok((object, compilation.loader))
+    });
+    let (object, loader) = compiled?;
+    slot.link_and_keep(&object, &loader, &said)
 }
 
 pub fn interpret(compilation: &mut Compilation, arguments: Vec<String>) -> Outcome {

@@ -4,15 +4,13 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use jmf_typeck::Test;
-
+use crate::cache::{self, Cache};
 use crate::discover::{self, Discovered};
 use crate::failure::{self, Failure, Outcome};
 use crate::output::{self, counted};
-use crate::pipeline::{Compilation, Rules};
+use crate::pipeline::Rules;
 use crate::replace;
-use crate::scratch::ScratchFile;
-use crate::testing::{Case, Problem, Suite, Trial, junit, report};
+use crate::testing::{Case, Plan, Prepared, Suite, Test, Trial, junit, report, with_tests};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,6 +33,8 @@ pub struct Args {
     #[arg(long, hide = true)]
     as_child: bool,
     #[command(flatten)]
+    cache: cache::Args,
+    #[command(flatten)]
     rules: Rules,
 }
 
@@ -46,9 +46,10 @@ pub fn execute(args: Args) -> Outcome {
         return super::run::interpret(&mut compilation, Vec::new());
     }
     let Discovered { files, mut troubles } = discover::source_files(&args.paths)?;
+    let cache = if args.interpret { Cache::off() } else { Cache::open(&args.cache)? };
     let mut suites = Vec::new();
     for file in &files {
-        match run_file(file, &args) {
+        match run_file(file, &args, &cache) {
             Ok(suite) if suite.cases.is_empty() => {}
             Ok(suite) => suites.push(suite),
             Err(trouble) => troubles.push(trouble),
@@ -68,46 +69,31 @@ pub fn execute(args: Args) -> Outcome {
     failure::conclude(&troubles, failed > 0)
 }
 
-fn with_tests(file: &Path, rules: Rules) -> Outcome<(Compilation, Vec<Test>)> {
-    let mut compilation = Compilation::check(file, rules)?;
-    let tests = compilation.checker.tests();
-    compilation.checker.enter_through_tests(&tests);
-    compilation.diagnostics.extend(compilation.checker.take_diagnostics());
-    Ok((compilation, tests))
-}
-
-fn run_file(file: &Path, args: &Args) -> Outcome<Suite> {
-    let (mut compilation, tests) = with_tests(file, args.rules)?;
-    let mut suite = Suite { file: file.to_string_lossy().into_owned(), cases: Vec::new() };
-    let is_wanted =
-        |test: &Test| args.filter.iter().all(|text| format!("{}::{}", suite.file, test.name).contains(text));
-    let chosen: Vec<_> = tests.into_iter().enumerate().filter(|(_, test)| is_wanted(test)).collect();
-    let mut object = None;
-    if !compilation.has_errors() && !chosen.is_empty() && !args.interpret {
-        let optimized = compilation.optimize(true);
-        if !compilation.has_errors() {
-            object = Some(compilation.generate(&optimized, &jmf_codegen::Options::default())?);
+fn run_file(file: &Path, args: &Args, cache: &Cache) -> Outcome<Suite> {
+    let name = file.to_string_lossy().into_owned();
+    let is_wanted = |test: &Test| args.filter.iter().all(|text| format!("{name}::{}", test.name).contains(text));
+    let needs_executable = |tests: &[Test]| !args.interpret && tests.iter().any(is_wanted);
+    let mut cases = Vec::new();
+    let mut conclude = |case: Case| {
+        output::result(|out| report(&name, &case, out))?;
+        cases.push(case);
+        Outcome::Ok(())
+    };
+    match Plan::prepare(file, args.rules, cache, needs_executable)? {
+        Prepared::Broken(problem) => {
+            conclude(Case { name: "(compilation)".into(), line: 1, time: Duration::ZERO, out: String::new(), problem })?
+        }
+        Prepared::Ready(Plan { tests, sources, executable }) => {
+            for (index, test) in tests.into_iter().enumerate().filter(|(_, test)| is_wanted(test)) {
+                let command = match &executable {
+                    Some(executable) => Command::new(&executable.path),
+                    None => interpreter(file, args.rules)?,
+                };
+                conclude(Trial { index, test, timeout: Duration::from_secs(args.timeout) }.run(command, &sources)?)?;
+            }
         }
     }
-    let problem = Problem::of_compilation(&compilation.diagnostics, &compilation.checker.program.sources);
-    if compilation.report().is_err() {
-        let case = Case { name: "(compilation)".into(), line: 1, time: Duration::ZERO, out: String::new(), problem };
-        output::result(|out| report(&suite.file, &case, out))?;
-        suite.cases.push(case);
-        return Ok(suite);
-    }
-    let executable = object.as_ref().map(ScratchFile::executable).transpose()?;
-    for (index, test) in chosen {
-        let command = match &executable {
-            Some(executable) => Command::new(&executable.path),
-            None => interpreter(file, args.rules)?,
-        };
-        let trial = Trial { index, test, timeout: Duration::from_secs(args.timeout) };
-        let case = trial.run(command, &compilation.checker.program.sources)?;
-        output::result(|out| report(&suite.file, &case, out))?;
-        suite.cases.push(case);
-    }
-    Ok(suite)
+    Ok(Suite { file: name, cases })
 }
 
 fn interpreter(file: &Path, rules: Rules) -> Outcome<Command> {

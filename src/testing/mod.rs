@@ -1,6 +1,7 @@
 //! The results of `jmf test`, and how they are shown to people.
 
 mod junit;
+mod plan;
 mod trial;
 
 use std::io::{self, Write};
@@ -9,6 +10,7 @@ use std::time::Duration;
 use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, printable, render};
 
 pub use junit::junit;
+pub use plan::{Plan, Prepared, Test, with_tests};
 pub use trial::Trial;
 
 /// The tests of one file.

@@ -6,9 +6,8 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use jmf_diagnostics::{Source, Sources};
-use jmf_typeck::Test;
 
-use super::{Case, Problem};
+use super::{Case, Problem, Test};
 use crate::failure::{Failure, Outcome};
 use crate::scratch::ScratchFile;
 
@@ -34,9 +33,8 @@ impl Trial {
     pub fn run(&self, command: Command, sources: &Sources) -> Outcome<Case> {
         let start = Instant::now();
         let ending = self.execute(command).map_err(|error| Failure::io("cannot run a test", &error))?;
-        let line = sources[self.test.span.file].line(self.test.span.start);
         let problem = self.problem(&ending, sources);
-        Ok(Case { name: self.test.name.to_string(), line, time: start.elapsed(), out: ending.out, problem })
+        Ok(Case { name: self.test.name.clone(), line: self.test.line, time: start.elapsed(), out: ending.out, problem })
     }
 
     /// The files have no names, so an interrupted run leaves nothing behind.
@@ -49,8 +47,7 @@ impl Trial {
     }
 
     fn problem(&self, ending: &Ending, sources: &Sources) -> Option<Problem> {
-        let source = &sources[self.test.span.file];
-        let own_place = quote(source, source.line(self.test.span.start));
+        let own_place = sources.iter().find(|source| !source.is_library).and_then(|root| quote(root, self.test.line));
         let message = match ending.status {
             Some(status) if status.success() && ending.has_returned => return None,
             Some(status) => match (status.code(), uncaught(&ending.err)) {

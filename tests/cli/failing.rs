@@ -30,11 +30,7 @@ fn an_interpreted_program_has_a_limited_heap_too() {
     let project = Project::new().with("a.jmf", HOARDER).with("b.jmf", litterer).with("c.jmf", doubler);
     let limited =
         |status, size, file| exits(status, project.command("run --interpret").arg(file).env("JMF_MAX_HEAP", size));
-    let starved = |file| {
-        let mut command = Command::new("sh");
-        command.args(["-c", "ulimit -v 2500000; exec \"$0\" run --interpret \"$1\"", env!("CARGO_BIN_EXE_jmf")]);
-        exits(1, command.arg(project.path(file)).env("RAYON_NUM_THREADS", "2"))
-    };
+    let starved = |file| exits(1, project.limited("ulimit -v 2500000", "run --interpret").arg(file));
     for finished in [limited(1, "1M", "a.jmf"), starved("a.jmf"), starved("c.jmf")] {
         assert!(finished.out == "before\n" && finished.err.starts_with("error: OutOfMemory"), "{finished:#?}");
     }
@@ -79,9 +75,7 @@ fn a_file_that_cannot_grow_keeps_what_it_held() {
     let project = Project::new().with("a.jmf", writer);
     for line in RUNS {
         // A limit on the size of files stands in for a full disk.
-        let mut command = Command::new("sh");
-        command.args(["-c", &format!("ulimit -f 8192; exec \"$0\" {line} a.jmf"), env!("CARGO_BIN_EXE_jmf")]);
-        assert!(exits(1, command.current_dir(project.path(""))).err.starts_with("error: IOError"));
+        assert!(exits(1, project.limited("ulimit -f 8192", line).arg("a.jmf")).err.starts_with("error: IOError"));
         assert_eq!(project.read("data"), b"earlier");
     }
 }

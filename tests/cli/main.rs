@@ -1,6 +1,7 @@
 //! The `jmf` command as scripts see it: flags, formats, exit statuses and files.
 
 mod build;
+mod cache;
 mod check;
 mod compare;
 mod diagram;

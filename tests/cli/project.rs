@@ -6,7 +6,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::process::{Finished, finish, jmf};
+use crate::process::{Finished, finish, jmf, limited};
 
 pub const HELLO: &str = "println('hello');\n";
 pub const UNKNOWN_SLOT: &str = "class Point { x:Int; }\nPoint.new().z;\n";
@@ -46,6 +46,13 @@ impl Project {
     /// `jmf` with the words of `line` as its arguments. Its temporary files would show in `listing`.
     pub fn command(&self, line: &str) -> Command {
         let mut command = jmf(self.0.path());
+        command.args(line.split_whitespace()).env("TMPDIR", self.0.path());
+        command
+    }
+
+    /// Like `command`, after a shell command such as `ulimit -v 1000000`.
+    pub fn limited(&self, limits: &str, line: &str) -> Command {
+        let mut command = limited(limits, env!("CARGO_BIN_EXE_jmf"), self.0.path());
         command.args(line.split_whitespace()).env("TMPDIR", self.0.path());
         command
     }

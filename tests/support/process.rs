@@ -1,5 +1,6 @@
 //! Runs the `jmf` under test, and the programs that it builds.
 
+use std::ffi::OsStr;
 use std::io::{Read, Seek, Write};
 use std::path::Path;
 use std::process::Command;
@@ -26,8 +27,20 @@ impl Finished {
 }
 
 pub fn jmf(folder: &Path) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_jmf"));
-    command.current_dir(folder);
+    isolated(Command::new(env!("CARGO_BIN_EXE_jmf")), folder)
+}
+
+/// `limits` is a shell command, such as `ulimit -v 1000000`.
+#[allow(dead_code, reason = "not every test that shares this file sets limits")]
+pub fn limited(limits: &str, program: impl AsRef<OsStr>, folder: &Path) -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("{limits} && exec \"$0\" \"$@\"")]).arg(program);
+    isolated(shell, folder)
+}
+
+/// Without the cache each run compiles, and the user's own is left alone.
+fn isolated(mut command: Command, folder: &Path) -> Command {
+    command.current_dir(folder).env("JMF_NO_CACHE", "1");
     for setting in ["JMF_GC_STRESS", "JMF_GC_STATS", "JMF_MAX_HEAP"] {
         command.env_remove(setting);
     }
