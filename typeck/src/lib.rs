@@ -2,45 +2,32 @@
 //!
 //! Everything is worked out on demand and remembered, so a program pays only for the library that it uses, and the
 //! evaluator and the optimiser can go on asking through [`jmf_mop::World`].
+//!
+//! Each folder owns one part of the state, whose fields only that folder can touch; its `mod.rs` says what that is.
+//! What needs only that part is a method of the part. A question that may have to ask other parts is a method of
+//! [`Checker`], in the folder that remembers the answer.
 
-mod applications;
-mod arities;
 mod body;
 mod checker;
 mod classes;
-mod constants;
-mod copier;
-mod declarations;
-mod editor;
-mod evaluation;
-mod hooks;
-mod inference;
-mod instances;
-mod labels;
-mod loading;
+mod code;
+mod comptime;
+mod ide;
+mod items;
 mod memo;
-mod relations;
-mod scopes;
-mod signatures;
-mod substitution;
-mod suggestions;
-mod survey;
-mod templates;
-mod testing;
-mod type_syntax;
-mod usage;
-mod whole_program;
-mod world;
+mod report;
+mod stack;
+mod types;
 
-pub use checker::{Checker, Options};
-pub use editor::{CURSOR_NAME, Description, NameKind, check_for_editor, complete};
-pub use loading::{Loader, SourcePath, Text};
-pub use testing::Test;
+pub use checker::Checker;
+pub use comptime::Options;
+pub use ide::{CURSOR_NAME, Description, NameKind, Test, check_for_editor, complete};
+pub use items::{Loader, SourcePath, Text};
 
 /// Checks a file and everything that it imports.
 pub fn check(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
     let mut checker = Checker::new(options);
-    checker.load_program(root, text, loader);
-    checker.check_program();
+    items::load_program(&mut checker, root, text, loader);
+    items::check_program(&mut checker);
     checker
 }

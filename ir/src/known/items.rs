@@ -164,6 +164,7 @@ known! {
         ClassArguments Classifier "#_arguments",
         ClassHiddenAttributes Classifier "#_hiddenAttributes",
         ClassHiddenOperations Classifier "#_hiddenOperations",
+        ClassOperationNames Classifier "#_operationNames",
         ClassOperationTypes Classifier "#_operationTypes",
         ClassAllocator Classifier "#_allocator",
         ClassBufferAllocator Classifier "#_bufferAllocator",

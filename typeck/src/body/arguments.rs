@@ -6,9 +6,8 @@ use jmf_ir::ClassId;
 
 use super::closures::Expectation;
 use super::{Body, Demand, Purpose, Typed, Want};
-use crate::inference::{Callee, Inference};
-use crate::substitution::Substitution;
-use crate::templates::Returns;
+use crate::code::{Callee, Returns};
+use crate::types::{Inference, Substitution};
 
 #[derive(Clone, Copy)]
 pub(super) enum Arg {
@@ -118,8 +117,8 @@ impl Body<'_> {
         let ExprKind::Closure { params, result, body } = &exprs[closure].kind else {
             unreachable!("this is a closure")
         };
-        let infers_result =
-            self.checker.function_parts(param).is_some_and(|(_, result)| inference.is_unknown(self.checker, result));
+        let function = self.checker.program.function_parts(param);
+        let infers_result = function.is_some_and(|(_, result)| inference.is_unknown(self.checker, result));
         let expected = Expectation { ty: Some(inference.resolve(self.checker, param)), infers_result };
         let typed = self.closure(params, *result, *body, span, expected);
         self.is_broken |= typed.ty == ClassId::UNKNOWN;
@@ -136,7 +135,7 @@ impl Body<'_> {
             .map(|(position, (&(typed, span), &(param, ty)))| {
                 let ty = self.checker.substitute_value(ty, &call.substitution);
                 let purpose = Purpose::Argument { callee: callee.name, param, position };
-                let origin = self.checker.param_span(callee, position);
+                let origin = callee.param_span(&self.checker.templates, position);
                 self.satisfy(typed, Demand::new(ty, purpose).declared_at(origin), span)
             })
             .collect()

@@ -2,12 +2,12 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind, Name};
-use jmf_ir::{ClassId, Op};
+use jmf_ir::{ClassId, KnownOperation, Op};
 
 use super::arguments::Arg;
 use super::names::Meaning;
 use super::{Body, Demand, Purpose, Typed, Want};
-use crate::scopes::Entity;
+use crate::items::Entity;
 
 #[derive(Clone, Copy)]
 struct Update {
@@ -52,7 +52,7 @@ impl Body<'_> {
             }
             Meaning::Global(Entity::Global(global)) => {
                 let ty = self.checker.global_type(global);
-                let value = stored(self, ty, self.checker.globals[global].binding.name.span);
+                let value = stored(self, ty, self.checker.items.binding_of(global).name.span);
                 self.at(name.span);
                 self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
             }
@@ -77,15 +77,15 @@ impl Body<'_> {
             _ => {
                 // Later uses then find the variable that was meant, and raise no errors of their own.
                 self.report_unknown(name, "variable");
-                self.checker.add_note(name.span, format!("to declare it here, write var {} = …", name.symbol));
+                self.checker.reporter.add_note(name.span, format!("to declare it here, write var {} = …", name.symbol));
                 let value = self.unknown();
                 return self.declare(name, value);
             }
         };
         let message = format!("'{}' is {what}, and cannot be assigned", name.symbol);
-        let declared = self.checker.find_visible(&self.env, name.symbol).map(|((_, span), _)| span);
+        let declared = self.checker.items.find_visible(&self.env, name.symbol).map(|definition| definition.span);
         let diagnostic = Diagnostic::error(Id::NotAssignable, name.span, message);
-        self.report(self.checker.labelled(diagnostic, declared, "declared here"));
+        self.report(self.checker.labels().with_place(diagnostic, declared, "declared here"));
     }
 
     fn assign_slot(&mut self, receiver: Typed, name: Name, update: Update) -> Typed {
@@ -104,14 +104,14 @@ impl Body<'_> {
             None => Arg::Written(index),
         };
         let value = self.new_value(update, |body| {
-            body.send(receiver, Name { symbol: "at".into(), span: brackets }, &[], &[index], Want::Any)
+            body.send(receiver, Name { symbol: KnownOperation::At.symbol(), span: brackets }, &[], &[index], Want::Any)
         });
         if matches!(value, Arg::Checked(Typed { ty: ClassId::UNKNOWN, .. }, _)) {
             return self.unknown();
         }
         self.send(
             receiver,
-            Name { symbol: "put".into(), span: brackets.to(update.span) },
+            Name { symbol: KnownOperation::Put.symbol(), span: brackets.to(update.span) },
             &[],
             &[index, value],
             Want::Any,

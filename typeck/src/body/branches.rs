@@ -6,7 +6,7 @@ use jmf_ir::{ClassId, Value};
 
 use super::flow::Join;
 use super::{Body, Purpose, Typed, Want};
-use crate::checker::grow_stack;
+use crate::stack::grow_stack;
 
 impl Body<'_> {
     /// Goes on where the condition holds, and gives the paths where it does not.

@@ -2,13 +2,13 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::{ExprId, ExprKind, Name};
-use jmf_ir::{Applied, ClassId, Op, TemplateId};
+use jmf_ir::{Applied, ClassId, KnownOperation, Op, Selector, TemplateId};
 
 use super::arguments::{Arg, written};
 use super::names::Meaning;
 use super::{Body, Purpose, Typed, Want};
-use crate::scopes::Entity;
-use crate::templates::Returns;
+use crate::code::Returns;
+use crate::items::Entity;
 
 impl Body<'_> {
     pub(super) fn call(
@@ -47,7 +47,7 @@ impl Body<'_> {
             let function = self.get(receiver, name);
             return self.call_value(function, name.symbol, &written(args), name.span);
         }
-        let is_named = self.checker.operation_keys(receiver.ty).any(|(operation, _)| operation == member);
+        let is_named = self.checker.program.operation_keys(receiver.ty).any(|(operation, _)| operation == member);
         if !is_named && !self.may_understand(receiver.ty, member, args.len()) {
             self.report_unknown(name, "operation or class");
             return self.abandon(&written(args));
@@ -65,7 +65,7 @@ impl Body<'_> {
     ) -> Typed {
         let class = self.checker.upper_class(function.ty);
         if self.checker.link_class(class).is_ok() && self.checker.program.is_metaclass(class) {
-            return self.written_send(function, Name { symbol: "new".into(), ..name }, type_args, args, want);
+            return self.written_send(function, Name { symbol: Selector::NEW.into(), ..name }, type_args, args, want);
         }
         if !type_args.is_empty() && function.ty != ClassId::UNKNOWN {
             let diagnostic =
@@ -96,10 +96,10 @@ impl Body<'_> {
         let args = self.pass(&callee, &call, name.span);
         let Returns::Type(result) = call.result else { return self.unknown() };
         self.at(name.span);
-        if self.is_intrinsic(template) {
-            return self.intrinsic(name.symbol.as_str(), &call.type_args, &args, result);
+        if let Some(intrinsic) = self.intrinsic_of(template) {
+            return self.intrinsic(intrinsic, &call.type_args, &args, result);
         }
-        let function = self.checker.function_of(template, &call.type_args);
+        let function = self.checker.exact_instance(template, &call.type_args);
         self.emit(Op::Call(function), &args.iter().map(|arg| arg.value).collect::<Vec<_>>(), result)
     }
 
@@ -122,7 +122,7 @@ impl Body<'_> {
     }
 
     pub(super) fn index(&mut self, receiver: ExprId, index: ExprId, span: Span, want: Want) -> Typed {
-        let name = Name { symbol: "at".into(), span: Span { start: self.span(receiver).end, ..span } };
+        let name = Name { symbol: KnownOperation::At.symbol(), span: Span { start: self.span(receiver).end, ..span } };
         let receiver = self.expr(receiver, Want::Any);
         self.send(receiver, name, &[], &[Arg::Written(index)], want)
     }

@@ -1,17 +1,14 @@
 //! `op` expressions, and calls of function values.
 
-use std::rc::Rc;
-
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::{ExprId, ExprKind, Param};
-use jmf_ir::{Access, ClassId, Op, Term};
+use jmf_ir::{Access, ClassId, KnownOperation, Op, Term};
 
 use super::arguments::Arg;
 use super::flow::{Frame, Join};
 use super::{Body, Demand, Purpose, Typed, Want};
-use crate::inference::Callee;
-use crate::memo::Memo;
-use crate::templates::{Declared, Returns, Source};
+use crate::code::{Callee, Returns, Source};
+use crate::report::{count_arguments, missing_type};
 
 /// What the context expects of a closure.
 #[derive(Clone, Copy)]
@@ -36,7 +33,7 @@ impl Body<'_> {
         span: Span,
         expected: Expectation,
     ) -> Typed {
-        let function = expected.ty.and_then(|ty| self.checker.function_parts(ty));
+        let function = expected.ty.and_then(|ty| self.checker.program.function_parts(ty));
         let types = self.closure_params(params, expected.ty, span);
         let expected_result = function.map(|(_, result)| result);
         let is_block = matches!(self.exprs[body].kind, ExprKind::Block(_));
@@ -70,17 +67,17 @@ impl Body<'_> {
         let Some(untyped) = written.iter().position(Option::is_none) else {
             return written.into_iter().flatten().collect();
         };
-        let given = expected.and_then(|ty| self.checker.function_parts(ty)).map(|(given, _)| given);
+        let given = expected.and_then(|ty| self.checker.program.function_parts(ty)).map(|(given, _)| given);
         let given = match (given, expected) {
             (Some(given), _) if given.len() == params.len() => given,
             (None, Some(ty @ (ClassId::DYN | ClassId::UNKNOWN))) => vec![ty; params.len()],
             (Some(_), Some(ty)) => {
-                let count = crate::arities::count_arguments(&[params.len()]);
+                let count = count_arguments(&[params.len()]);
                 self.error(Id::TypeMismatch, span, format!("this op takes {count}, so it is no {}", self.name_of(ty)));
                 vec![ClassId::UNKNOWN; params.len()]
             }
             _ => {
-                self.checker.report_missing_type(params[untyped].name);
+                self.checker.report(missing_type(params[untyped].name));
                 vec![ClassId::UNKNOWN; params.len()]
             }
         };
@@ -107,21 +104,17 @@ impl Body<'_> {
         frame.code.function.result = result;
         let function = frame.code.finish();
         self.is_broken |= function.types.raw.contains(&ClassId::UNKNOWN);
-        let params = function.params().iter().map(|&param| (Symbol::from(""), function.types[param])).collect();
+
         let id =
-            self.checker.new_template(frame.name, span, &self.env, Source::Closure { captures: frame.captures.len() });
-        self.checker.set_flags(id, self.closure_flags);
-        let template = &mut self.checker.templates[id];
-        template.params.clone_from(&self.type_params);
-        template.signature =
-            Memo::Done(Rc::new(Declared { params, result: Returns::Type(result), ..Declared::default() }));
-        template.body = Memo::Done((!self.is_broken).then(|| Rc::new(function)));
-        self.checker.function_of(id, &self.type_params)
+            self.checker.templates.add(frame.name, span, &self.env, Source::Closure { captures: frame.captures.len() });
+        self.checker.templates.set_flags(&mut self.checker.program, id, self.closure_flags);
+        self.checker.templates.define_closure(id, &self.type_params, function, !self.is_broken);
+        self.checker.exact_instance(id, &self.type_params)
     }
 
     pub(super) fn call_value(&mut self, function: Typed, name: Symbol, args: &[Arg], span: Span) -> Typed {
         let class = self.checker.upper_class(function.ty);
-        let (args, result) = match self.checker.function_parts(class) {
+        let (args, result) = match self.checker.program.function_parts(class) {
             Some((params, result)) if params.len() == args.len() => {
                 let callee = Callee::of_function(name, &params, Returns::Type(result));
                 let call = self.arguments(&callee, &[], args, Want::Any);
@@ -132,14 +125,15 @@ impl Body<'_> {
             }
             _ if class == ClassId::UNKNOWN => return self.abandon(args),
             Some((params, _)) => {
-                let count = crate::arities::count_arguments(&[params.len()]);
+                let count = count_arguments(&[params.len()]);
                 self.error(Id::ArgumentCount, span, format!("{name} takes {count}, but is given {}", args.len()));
                 return self.abandon(args);
             }
             None => {
                 let message = format!("{name} is {}, which is not a function", self.name_of(function.ty));
                 let class = self.class_for(function);
-                let is_indexed = self.checker.program.find_operation(class, None, "at".into(), args.len()).is_some();
+                let is_indexed =
+                    self.checker.program.find_operation(class, None, KnownOperation::At.symbol(), args.len()).is_some();
                 let hint = is_indexed.then(|| "to take an element, use square brackets".to_owned());
                 self.report(Diagnostic::error(Id::NotCallable, span, message).notes(hint));
                 return self.abandon(args);

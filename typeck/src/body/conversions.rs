@@ -119,7 +119,11 @@ impl Body<'_> {
             None => self.advise(found, demand),
         };
         let diagnostic = Diagnostic::error(Id::TypeMismatch, span, message).notes(advice);
-        self.report(self.checker.labelled(diagnostic, demand.origin, format!("this declaration asks for {wanted}")));
+        self.report(self.checker.labels().with_place(
+            diagnostic,
+            demand.origin,
+            format!("this declaration asks for {wanted}"),
+        ));
     }
 
     fn advise(&mut self, found: ClassId, demand: Demand) -> Option<String> {

@@ -2,11 +2,12 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::Name;
-use jmf_ir::ClassId;
+use jmf_ir::{ClassId, Hook};
 
 use super::arguments::Arg;
 use super::{Body, Typed, Want};
-use crate::hooks::Answer;
+use crate::comptime::Answer;
+use crate::report::report_no_constructor;
 
 impl Body<'_> {
     pub(super) fn create(
@@ -37,7 +38,7 @@ impl Body<'_> {
 
     /// With the type of the instance.
     fn constructor_arguments(&mut self, class: ClassId, name: Name, args: &[Arg]) -> Option<(Vec<Typed>, ClassId)> {
-        let is_hooked = self.checker.overrides(class, "typeCheckNew", 1, name.symbol);
+        let is_hooked = self.checker.overrides(class, Hook::TypeCheckNew, name.symbol);
         let constructor = self.checker.program.find_constructor(class, None, args.len()).cloned();
         let callee = constructor.map(|constructor| self.checker.callee(&constructor));
         let call = callee.as_ref().map(|callee| self.arguments(callee, &[], args, Want::Any));
@@ -48,7 +49,7 @@ impl Body<'_> {
         let types: Vec<_> = values.iter().map(|value| value.ty).collect();
         if is_hooked && !types.contains(&ClassId::UNKNOWN) {
             let question = [self.checker.type_list(&types)];
-            match self.checker.ask(class, "typeCheckNew", &question, Some(name.span)) {
+            match self.checker.ask(class, Hook::TypeCheckNew, &question, Some(name.span)) {
                 Answer::Type(ty) => return Some((values, ty)),
                 Answer::Failed => return None,
                 Answer::Refused if self.checker.default_send_type(class, "".into(), &[], &types).is_some() => {
@@ -58,7 +59,7 @@ impl Body<'_> {
                         self.checker.program.type_names(&types)
                     );
                     let diagnostic = Diagnostic::error(Id::UnknownConstructor, name.span, message);
-                    self.report(self.checker.with_refusal(diagnostic, class, "typeCheckNew"));
+                    self.report(self.checker.labels().with_refusal(diagnostic, class, Hook::TypeCheckNew));
                     return None;
                 }
                 Answer::Refused => {}
@@ -68,24 +69,25 @@ impl Body<'_> {
             Some((callee, call)) => Some((self.pass(&callee, &call, name.span), class)),
             None if args.is_empty() => Some((values, class)),
             None => {
-                self.checker.report_no_constructor(class, args.len(), name.span);
+                report_no_constructor(self.checker, class, args.len(), name.span);
                 None
             }
         }
     }
 
     fn abstract_declaration(&self, class: ClassId, missing: Option<Symbol>) -> Option<Span> {
-        let keys = self.checker.operation_keys(class).filter(|&(name, _)| Some(name) == missing);
-        let mut operations = keys.filter_map(|(name, arity)| self.checker.operation_in_force(class, name, arity));
-        self.checker.operation_span(operations.find(|operation| operation.is_abstract)?)
+        let keys = self.checker.program.operation_keys(class).filter(|&(name, _)| Some(name) == missing);
+        let mut operations =
+            keys.filter_map(|(name, arity)| self.checker.program.operation_in_force(class, name, arity));
+        self.checker.templates.span_of(operations.find(|operation| operation.is_abstract)?)
     }
 
     fn refuse_abstract(&mut self, class: ClassId, name: Name) {
-        let is_factory = self.checker.program.find_hook(class, "instantiate", 1).is_some();
-        let is_buffer = self.checker.buffer_element(class).is_some();
+        let is_factory = self.checker.program.hook(class, Hook::Instantiate).is_some();
+        let is_buffer = self.checker.program.buffer_element(class).is_some();
         if is_buffer
             || is_factory && self.checker.program[class].missing_operation.is_none()
-            || self.checker.is_incomplete(class)
+            || self.checker.classes.is_incomplete(class)
         {
             return;
         }
@@ -94,7 +96,9 @@ impl Body<'_> {
             let declared = self.abstract_declaration(class, missing);
             let diagnostic = Diagnostic::error(Id::AbstractClass, name.span, reason);
             let fix = missing.map(|name| format!("give '{name}' a body, or make an instance of a subclass that does"));
-            self.report(self.checker.labelled(diagnostic, declared, "declared here without a body").notes(fix));
+            self.report(
+                self.checker.labels().with_place(diagnostic, declared, "declared here without a body").notes(fix),
+            );
         }
     }
 }

@@ -2,16 +2,15 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Symbol};
 use jmf_grammar::ast::{self, ExprId, ExprKind, Name, Statement};
-use jmf_ir::{ClassId, Function, FunctionFlags, GlobalId, Op, TemplateId, Term, TypeList, ValueId};
+use jmf_ir::{ClassId, Function, FunctionFlags, GlobalId, Op, Selector, TemplateId, Term, TypeList, ValueId};
 
 use super::arguments::Arg;
 use super::flow::Frame;
 use super::variables::Locals;
 use super::{Body, Demand, Purpose, Typed, Want};
 use crate::Checker;
-use crate::memo::Memo;
-use crate::scopes::{Entity, Env};
-use crate::templates::{Declared, Returns, Source};
+use crate::code::{Declared, Returns, Source};
+use crate::items::{Definition, Entity, Env};
 
 /// `None` after an error, and for an operation that has no body.
 pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Function> {
@@ -42,7 +41,7 @@ pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Funct
                     "this sets a slot of the class object; an attribute has a type, as in {}:Int = …",
                     name.symbol
                 );
-                body.checker.replace_notes(name.span, note);
+                body.checker.reporter.replace_notes(name.span, note);
             }
             body.give_nothing();
         }
@@ -81,8 +80,8 @@ pub(crate) fn infer(checker: &mut Checker, env: &Env, value: ExprId) -> ClassId 
 impl<'a> Body<'a> {
     fn new(checker: &'a mut Checker, env: &Env, name: Symbol) -> Self {
         Body {
-            exprs: checker.modules[env.module].exprs.clone(),
-            usage: checker.usage(env.module),
+            exprs: checker.items[env.module].exprs.clone(),
+            usage: checker.items.usage(env.module),
             checker,
             env: env.clone(),
             type_params: Vec::new(),
@@ -100,7 +99,7 @@ impl<'a> Body<'a> {
 
     fn finish(self) -> Option<Function> {
         let is_sound = !self.is_broken && !self.frame.code.function.types.raw.contains(&ClassId::UNKNOWN);
-        debug_assert!(is_sound || self.checker.errors > 0, "a body is broken, and no error says why");
+        debug_assert!(is_sound || self.checker.reporter.errors() > 0, "a body is broken, and no error says why");
         is_sound.then(|| self.frame.code.finish())
     }
 
@@ -175,7 +174,7 @@ impl<'a> Body<'a> {
             return self.function_body(body, Demand::new(ClassId::NULL, Purpose::Result(constructor.name.symbol)));
         }
         // A buffer's constructor is only there to be checked against: allocation takes the length.
-        if self.checker.buffer_element(receiver.ty).is_none() {
+        if self.checker.program.buffer_element(receiver.ty).is_none() {
             for (param, value) in
                 constructor.params.iter().zip(values).filter(|(_, value)| value.ty != ClassId::UNKNOWN)
             {
@@ -194,9 +193,9 @@ impl<'a> Body<'a> {
     fn annotation(&mut self, name: Name, args: &[ExprId]) {
         let args: Vec<_> = args.iter().copied().map(Arg::Written).collect();
         let made = match self.checker.lookup(&self.env, name) {
-            Some(Entity::Class(decl)) if self.checker.class_decls[decl].params.is_empty() => {
-                let class = self.class_value(self.checker.class_decls[decl].class);
-                self.send(class, Name { symbol: "new".into(), ..name }, &[], &args, Want::Any)
+            Some(Entity::Class(decl)) if self.checker.items[decl].params.is_empty() => {
+                let class = self.class_value(self.checker.items[decl].class);
+                self.send(class, Name { symbol: Selector::NEW.into(), ..name }, &[], &args, Want::Any)
             }
             Some(Entity::Broken) => self.unknown(),
             Some(_) => self.error(
@@ -214,7 +213,7 @@ impl<'a> Body<'a> {
     }
 
     fn main(&mut self) {
-        for statement in self.checker.modules[self.env.module].statements.clone().iter() {
+        for statement in self.checker.items[self.env.module].statements.clone().iter() {
             match (self.declared_global(statement), statement) {
                 (Some(global), _) => self.initialise_global(global),
                 (None, Statement::Expr(expr)) => _ = self.expr(*expr, Want::Nothing),
@@ -233,23 +232,17 @@ impl<'a> Body<'a> {
                 _ => return None,
             },
         };
-        match self.checker.scopes[self.env.scope].names.get(&name.symbol) {
-            Some(&(Entity::Global(global), span)) if span == name.span => Some(global),
+        match self.checker.items.definitions(self.env.scope).get(&name.symbol) {
+            Some(&Definition { entity: Entity::Global(global), span, .. }) if span == name.span => Some(global),
             _ => None,
         }
     }
 
     fn initialise_global(&mut self, global: GlobalId) {
-        let binding = self.checker.globals[global].binding;
-        let is_inferred_here = binding.ty.is_none()
-            && self.checker.globals[global].ty == Memo::Unasked
-            && self.checker.written_closure_type(&self.env, binding.value).is_none();
-        let ty = (!is_inferred_here).then(|| self.checker.global_type(global));
-        if is_inferred_here {
-            self.checker.globals[global].ty = Memo::Asking;
-        }
+        let binding = self.checker.items.binding_of(global);
+        let ty = self.checker.expected_global_type(global);
         let value = self.initial_value(binding.value, ty, Purpose::Variable(binding.name.symbol));
-        self.checker.set_global_type(global, value.ty);
+        self.checker.items.set_global_type(&mut self.checker.program, global, value.ty);
         self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
     }
 }

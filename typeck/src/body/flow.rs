@@ -5,6 +5,7 @@ use jmf_grammar::ast::ExprId;
 use jmf_ir::{Args, BlockId, Builder, ClassId, Term, ValueId};
 
 use super::{Body, Demand, Typed, Want};
+use crate::Checker;
 
 /// One function while it is being written.
 pub(super) struct Frame {
@@ -69,9 +70,15 @@ pub(super) struct Loop {
 
 impl Frame {
     pub fn new(name: Symbol) -> Frame {
-        let (variables, captures, enclosing) = Default::default();
-        let code = Builder::new(&[], ClassId::NULL);
-        Frame { name, code, variables, captures, result: None, returns: None, enclosing }
+        Frame {
+            name,
+            code: Builder::new(&[], ClassId::NULL),
+            variables: Vec::new(),
+            captures: Vec::new(),
+            result: None,
+            returns: None,
+            enclosing: Vec::new(),
+        }
     }
 
     pub fn values(&self, live: usize) -> Vec<ValueId> {
@@ -219,7 +226,7 @@ impl Body<'_> {
         let common = join.results.iter().fold(ClassId::NEVER, |ty, result| self.checker.common_type(ty, result.ty));
         // With several superclasses, the nearest common one need not be the one that is wanted.
         let all_fit =
-            |checker: &mut crate::Checker, hint| join.results.iter().all(|result| checker.is_subtype(result.ty, hint));
+            |checker: &mut Checker, hint| join.results.iter().all(|result| checker.is_subtype(result.ty, hint));
         hint.filter(|&hint| !self.checker.fits(common, hint) && all_fit(self.checker, hint)).unwrap_or(common)
     }
 

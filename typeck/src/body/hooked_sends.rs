@@ -2,12 +2,12 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::Name;
-use jmf_ir::ClassId;
+use jmf_ir::{ClassId, Hook};
 
 use super::arguments::{Arg, Call};
 use super::{Body, Typed, Want};
-use crate::hooks::Answer;
-use crate::inference::Callee;
+use crate::code::Callee;
+use crate::comptime::Answer;
 
 impl Body<'_> {
     fn ask_send(
@@ -27,7 +27,7 @@ impl Body<'_> {
             self.checker.type_list(explicit),
             self.checker.type_list(&types),
         ];
-        self.checker.ask(class, "typeCheckSend", &question, span)
+        self.checker.ask(class, Hook::TypeCheckGenericSend, &question, span)
     }
 
     /// `None` where the hook agrees with the declaration, which then knows better what to say or do.
@@ -61,7 +61,7 @@ impl Body<'_> {
         let types = self.checker.program.type_names(&args.iter().map(|arg| arg.ty).collect::<Vec<_>>());
         let message = format!("{} does not accept {}({types})", self.name_of(class), name.symbol);
         let diagnostic = Diagnostic::error(Id::UnknownOperation, name.span, message);
-        self.report(self.checker.with_refusal(diagnostic, class, "typeCheckSend"))
+        self.report(self.checker.labels().with_refusal(diagnostic, class, Hook::TypeCheckGenericSend))
     }
 
     pub(super) fn undeclared_send(&mut self, receiver: Typed, name: Name, explicit: &[ClassId], args: &[Arg]) -> Typed {

@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind, Name, Param};
-use jmf_ir::{Applied, ClassId, ClassKind, FieldId, Op, Prim, Value};
+use jmf_ir::{Applied, ClassId, ClassKind, FieldId, KnownClass, KnownOperation, Op, Prim, Value};
 
 use super::arguments::Arg;
 use super::flow::{Enclosing, Join};
@@ -15,6 +15,12 @@ enum Walk {
     List { rest: usize, element: ClassId },
     Indexed { next: usize, source: Typed },
     Iterator(Typed),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Jump {
+    Break,
+    Continue,
 }
 
 impl Body<'_> {
@@ -41,14 +47,15 @@ impl Body<'_> {
         }
     }
 
-    pub(super) fn leave_loop(&mut self, keyword: &str, span: Span) -> Typed {
+    pub(super) fn leave_loop(&mut self, jump: Jump, span: Span) -> Typed {
         let Some(position) = self.frame.enclosing.iter().rposition(|it| matches!(it, Enclosing::Loop { .. })) else {
+            let keyword = if jump == Jump::Break { "break" } else { "continue" };
             return self.error(Id::Misplaced, span, format!("there is no loop here to {keyword}"));
         };
         self.run_finally_blocks(position + 1);
         let mut innermost = self.frame.enclosing.remove(position);
         if let Enclosing::Loop { breaks, continues } = &mut innermost {
-            self.frame.leave(if keyword == "break" { breaks } else { continues }, None);
+            self.frame.leave(if jump == Jump::Break { breaks } else { continues }, None);
         }
         self.frame.enclosing.insert(position, innermost);
         self.never()
@@ -122,24 +129,25 @@ impl Body<'_> {
             self.check_not_null(list, "cannot walk through null");
             return Walk::List { rest: self.new_variable(None, list), element };
         }
-        let indexed = ["BufferOf", "VectorOf"].map(|name| Applied::Generic(self.checker.prelude_class(name)));
+        let indexed = [KnownClass::BufferOf, KnownClass::VectorOf]
+            .map(|it| Applied::Generic(self.checker.program.known_class(it)));
         if matches!(&self.checker.program[class].kind, ClassKind::Applied(applied, _) if indexed.contains(applied)) {
             let zero = self.constant(Value::Int(0), ClassId::INT);
             return Walk::Indexed { next: self.new_variable(None, zero), source: walked };
         }
-        if !self.may_understand(class, "iterator".into(), 0) {
+        if !self.may_understand(class, KnownOperation::Iterator.symbol(), 0) {
             let diagnostic =
                 Diagnostic::error(Id::NotIterable, span, format!("cannot walk through {}", self.name_of(walked.ty)));
             let note =
                 if class == ClassId::INT { "to count, write 0..n" } else { "it is no list, and has no iterator()" };
             return Walk::Iterator(self.report(diagnostic.note(note)));
         }
-        Walk::Iterator(self.implied_send(walked, "iterator", &[], span))
+        Walk::Iterator(self.implied_send(walked, KnownOperation::Iterator, &[], span))
     }
 
-    fn implied_send(&mut self, receiver: Typed, name: &str, args: &[Arg], span: Span) -> Typed {
+    fn implied_send(&mut self, receiver: Typed, operation: KnownOperation, args: &[Arg], span: Span) -> Typed {
         self.is_implied = true;
-        let result = self.send(receiver, Name { symbol: name.into(), span }, &[], args, Want::Any);
+        let result = self.send(receiver, Name { symbol: operation.symbol(), span }, &[], args, Want::Any);
         self.is_implied = false;
         result
     }
@@ -152,7 +160,7 @@ impl Body<'_> {
         let has_more = match walk {
             Walk::Range { next, end } => self.prim(Prim::IntLess, &[self.position(next), end], ClassId::BOOL),
             Walk::Indexed { next, source } => {
-                let length = self.implied_send(source, "length", &[], span);
+                let length = self.implied_send(source, KnownOperation::Length, &[], span);
                 self.prim(Prim::IntLess, &[self.position(next), length], ClassId::BOOL)
             }
             Walk::List { rest, .. } => {
@@ -160,18 +168,22 @@ impl Body<'_> {
                 self.prim(Prim::Not, &[is_empty], ClassId::BOOL)
             }
             Walk::Iterator(iterator) => {
-                let answer = self.implied_send(iterator, "hasNext", &[], span);
-                self.satisfy(answer, Demand::new(ClassId::BOOL, Purpose::Result("hasNext".into())), span)
+                let answer = self.implied_send(iterator, KnownOperation::HasNext, &[], span);
+                self.satisfy(
+                    answer,
+                    Demand::new(ClassId::BOOL, Purpose::Result(KnownOperation::HasNext.symbol())),
+                    span,
+                )
             }
         };
         self.frame.branch(has_more.value, done);
         match walk {
             Walk::Range { next, .. } => self.position(next),
             Walk::Indexed { next, source } => {
-                self.implied_send(source, "at", &[Arg::Checked(self.position(next), span)], span)
+                self.implied_send(source, KnownOperation::At, &[Arg::Checked(self.position(next), span)], span)
             }
             Walk::List { rest, element } => self.head(self.position(rest), element),
-            Walk::Iterator(iterator) => self.implied_send(iterator, "next", &[], span),
+            Walk::Iterator(iterator) => self.implied_send(iterator, KnownOperation::Next, &[], span),
         }
     }
 

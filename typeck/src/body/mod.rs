@@ -1,4 +1,7 @@
-//! Checks a body and lowers it to IR, in one pass.
+//! Checks a body and lowers it to IR, in one pass. Each kind of expression has its file.
+//!
+//! [`Body`] owns the state of one template while it is being checked: its locals, and the functions that are being
+//! written. Nothing of that outlives the template's body.
 
 mod arguments;
 mod assignment;
@@ -35,13 +38,13 @@ use jmf_mop::World;
 pub(crate) use entry::{infer, lower};
 
 use crate::Checker;
-use crate::checker::grow_stack;
-use crate::loading::Exprs;
-use crate::scopes::Env;
-use crate::usage::Usage;
+use crate::items::{Env, Exprs, Usage};
+use crate::stack::grow_stack;
 use conversions::{Demand, Purpose, Want};
 use flow::Frame;
 use variables::Locals;
+
+use loops::Jump;
 
 struct Body<'a> {
     checker: &'a mut Checker,
@@ -136,8 +139,8 @@ impl Body<'_> {
             }
             ExprKind::For { variable, source, body } => self.for_loop(*variable, *source, *body),
             ExprKind::While { condition, body } => self.while_loop(*condition, *body, span),
-            ExprKind::Break => self.leave_loop("break", span),
-            ExprKind::Continue => self.leave_loop("continue", span),
+            ExprKind::Break => self.leave_loop(Jump::Break, span),
+            ExprKind::Continue => self.leave_loop(Jump::Continue, span),
             ExprKind::Case { subjects, arms, otherwise } => self.case(subjects, arms, *otherwise, span, want),
             ExprKind::Try { body, catches, finally } => self.try_finally(*body, catches, *finally, want),
             ExprKind::Throw(error) => self.throw(*error, span),
@@ -202,9 +205,7 @@ impl Body<'_> {
     fn locate(&mut self, span: Span, is_site: bool) {
         let loc = Loc { span, function: self.frame.name, caller: LocId::NONE, is_site };
         self.frame.code.loc = self.checker.program.loc(loc);
-        if !self.checker.is_library(span) {
-            self.checker.blame = Some(span);
-        }
+        self.checker.reporter.move_blame(&self.checker.program.sources, span);
     }
 
     /// Emits the instruction that `at_site` was called for.

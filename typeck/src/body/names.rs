@@ -2,15 +2,15 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Symbol};
 use jmf_grammar::ast::{ExprId, Name};
-use jmf_ir::{ClassId, Op, TemplateId, Value};
+use jmf_ir::{ClassId, Hook, Op, TemplateId, Value};
 
 use super::{Body, Typed};
 use crate::Checker;
-use crate::classes::is_primitive_message;
-use crate::editor::{Referent, Surroundings};
-use crate::hooks::Answer;
-use crate::scopes::{Entity, Env};
-use crate::type_syntax::Shadows;
+use crate::classes::PrimitiveMessage;
+use crate::comptime::Answer;
+use crate::ide::{Referent, Surroundings};
+use crate::items::{Entity, Env};
+use crate::types::Shadows;
 
 pub(super) enum Meaning {
     Local(usize),
@@ -30,7 +30,7 @@ impl Body<'_> {
     pub(super) fn meaning(&mut self, path: &[Name], arity: Option<usize>) -> Meaning {
         let class = self.self_class().filter(|_| path.len() == 1);
         if let [name] = *path {
-            self.checker.offer(name, || Surroundings::Bare {
+            self.checker.notes.offer(name, || Surroundings::Bare {
                 env: self.env.clone(),
                 locals: self.locals.with_types(),
                 class,
@@ -39,7 +39,7 @@ impl Body<'_> {
                 && arity.is_none_or(|arity| !self.yields_to_operation(local, name, arity))
             {
                 let (declared, ty) = (self.locals.name_of(local).span, self.locals.type_of(local));
-                self.checker.mention(name, |_| Referent::Local { declared, ty });
+                self.checker.mention(name, || Referent::Local { declared, ty });
                 return Meaning::Local(local);
             }
             if let Some(param) = self.env.type_param(name.symbol) {
@@ -83,7 +83,7 @@ impl Body<'_> {
 
     pub(super) fn declares_operation(&mut self, class: ClassId, name: Symbol, arity: usize) -> bool {
         self.checker.prepare_members(class);
-        is_primitive_message(name.as_str(), arity)
+        PrimitiveMessage::of(name, arity).is_some()
             || self.checker.program.find_operation(class, None, name, arity).is_some()
     }
 
@@ -116,15 +116,15 @@ impl Body<'_> {
         let member = self.checker.member_name(name);
         self.self_class().is_some_and(|class| {
             !self.checker.has_slot(class, member)
-                && !self.checker.overrides(class, "typeCheckGet", 1, member)
-                && !self.checker.overrides(class, "typeCheckSet", 2, member)
-                && !self.checker.is_incomplete(class)
-                && !self.checker.operation_keys(class).any(|(operation, _)| operation == member)
+                && !self.checker.overrides(class, Hook::TypeCheckGet, member)
+                && !self.checker.overrides(class, Hook::TypeCheckSet, member)
+                && !self.checker.classes.is_incomplete(class)
+                && !self.checker.program.operation_keys(class).any(|(operation, _)| operation == member)
         })
     }
 
     pub(super) fn report_unknown(&mut self, name: Name, what: &str) -> Typed {
-        let nearby = if self.checker.gives_hints() { self.nearby_names() } else { Vec::new() };
+        let nearby = if self.checker.reporter.gives_hints() { self.nearby_names() } else { Vec::new() };
         self.checker.report_unknown_name(&self.env, name, Id::UnknownName, what, nearby);
         self.unknown()
     }
@@ -134,14 +134,14 @@ impl Body<'_> {
         let mut names = self.locals.names();
         if let Some(class) = self.self_class() {
             names.extend(self.checker.slot_names(class));
-            names.extend(self.checker.operation_keys(class).map(|(name, _)| name));
+            names.extend(self.checker.program.operation_keys(class).map(|(name, _)| name));
         }
         names
     }
 
     pub(super) fn global_value(&mut self, entity: &Entity, name: Name) -> Typed {
         match *entity {
-            Entity::Class(decl) => self.class_value(self.checker.class_decls[decl].class),
+            Entity::Class(decl) => self.class_value(self.checker.items[decl].class),
             Entity::Package(class, _) => self.class_value(class),
             Entity::Const(id) => match self.checker.constant(id) {
                 Some((value, ty)) => self.constant(value, ty),
@@ -160,14 +160,14 @@ impl Body<'_> {
     /// A top-level operation is a function, where it is clear which one is meant.
     fn operation_value(&mut self, templates: &[TemplateId], name: Name) -> Typed {
         let declared = self.checker.declared(templates[0]);
-        if templates.len() > 1 || !declared.own_params.is_empty() || self.is_intrinsic(templates[0]) {
+        if templates.len() > 1 || !declared.own_params.is_empty() || self.intrinsic_of(templates[0]).is_some() {
             let message = format!("'{}' is generic or has several arities, so it is not one function", name.symbol);
             let note = format!("wrap it, as in op(x:Int) = {}(x)", name.symbol);
             return self.report(Diagnostic::error(Id::NotCallable, name.span, message).note(note));
         }
         let params: Vec<_> = declared.params.iter().map(|&(_, ty)| ty).collect();
         let ty = self.checker.program.function_of(&params, declared.result_type());
-        let function = self.checker.function_of(templates[0], &[]);
+        let function = self.checker.exact_instance(templates[0], &[]);
         match self.checker.closure_of(function) {
             Ok(closure) if ty != ClassId::UNKNOWN => self.constant(closure, ty),
             _ => self.unknown(),

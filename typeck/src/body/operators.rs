@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind, Name, UnaryOp};
-use jmf_ir::{ClassId, KnownClass, KnownFunction, Op, Prim, Value};
+use jmf_ir::{ClassId, KnownClass, KnownFunction, Op, Prim, Selector, Value};
 
 use super::arguments::Arg;
 use super::{Body, Demand, Purpose, Typed, Want};
@@ -177,7 +177,7 @@ impl Body<'_> {
             let range = self.class_value(self.checker.program.known_class(KnownClass::Range));
             return Some(self.send(
                 range,
-                Name { symbol: "new".into(), span },
+                Name { symbol: Selector::NEW.into(), span },
                 &[],
                 &operands.map(|end| Arg::Checked(end, span)),
                 Want::Any,

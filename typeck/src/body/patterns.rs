@@ -1,13 +1,14 @@
 //! `case`, and its patterns.
 
 use jmf_diagnostics::{Id, Span, Symbol};
-use jmf_grammar::ast::{Arm, ExprId, Literal, Name, Pattern, PatternKind};
+use jmf_grammar::ast::{Arm, ExprId, ExprKind, Literal, Name, Pattern, PatternKind};
 use jmf_ir::{ClassId, KnownFunction, Prim};
 
 use super::flow::Join;
 use super::{Body, Typed, Want};
-use crate::arities::count_arguments;
-use crate::checker::grow_stack;
+use crate::items::Entity;
+use crate::report::count_arguments;
+use crate::stack::grow_stack;
 
 /// One arm's patterns while they are being matched.
 struct Matching {
@@ -100,11 +101,9 @@ impl Body<'_> {
         };
         let is_related = self.checker.is_subtype(ty, class) || self.checker.is_subtype(class, ty);
         if !is_related && (is_closed(self, ty) || is_closed(self, class)) {
-            self.error(
-                Id::BadPattern,
-                span,
-                format!("this pattern matches {}, but the subject is {}", self.name_of(ty), self.name_of(subject.ty)),
-            );
+            let message =
+                format!("this pattern matches {}, but the subject is {}", self.name_of(ty), self.name_of(subject.ty));
+            self.error(Id::BadPattern, span, message);
         }
     }
 
@@ -170,7 +169,7 @@ impl Body<'_> {
         self.checker.prepare_members(class);
         let constructor = self.checker.program.find_constructor(class, None, args.len()).cloned();
         let slots = constructor.map(|constructor| self.checker.callee(&constructor).params).unwrap_or_default();
-        if slots.len() != args.len() && class != ClassId::UNKNOWN && !self.checker.is_incomplete(class) {
+        if slots.len() != args.len() && class != ClassId::UNKNOWN && !self.checker.classes.is_incomplete(class) {
             let message = format!(
                 "{} has no constructor that takes {}, for this pattern to name its slots",
                 self.name_of(class),
@@ -189,9 +188,9 @@ impl Body<'_> {
 
     /// A generic class takes its arguments from the subject's type.
     fn pattern_class(&mut self, written: ExprId, subject: Typed) -> ClassId {
-        if let jmf_grammar::ast::ExprKind::Path(path) = &self.exprs.clone()[written].kind
-            && let Some(crate::scopes::Entity::Class(decl)) = self.checker.lookup_path(&self.env, path)
-            && let decl = self.checker.class_decls[decl].clone()
+        if let ExprKind::Path(path) = &self.exprs.clone()[written].kind
+            && let Some(Entity::Class(decl)) = self.checker.lookup_path(&self.env, path)
+            && let decl = self.checker.items[decl].clone()
             && !decl.params.is_empty()
             && let class = self.checker.upper_class(subject.ty)
             && let Some(inferred) = self.checker.application_below(&decl, class)

@@ -2,14 +2,16 @@
 
 use jmf_diagnostics::{Id, Symbol};
 use jmf_grammar::ast::Name;
-use jmf_ir::{Access, ClassId, KnownClass, Selector, Site};
+use jmf_ir::{Access, ClassId, KnownClass, KnownOperation, Selector, Site};
 
 use super::arguments::Arg;
 use super::{Body, Demand, Purpose, Typed, Want};
+use crate::classes::PrimitiveMessage;
 
 impl Body<'_> {
     pub(super) fn primitive_message(
         &mut self,
+        message: PrimitiveMessage,
         receiver: Typed,
         name: Name,
         explicit: &[ClassId],
@@ -17,11 +19,11 @@ impl Body<'_> {
         want: Want,
     ) -> Typed {
         let kind = name.symbol.as_str();
-        if explicit.len() > usize::from(matches!(kind, "get" | "send")) {
+        if explicit.len() > usize::from(matches!(message, PrimitiveMessage::Get | PrimitiveMessage::Send)) {
             self.error(Id::TypeArguments, name.span, format!("{kind} is given too many type arguments"));
             return self.abandon(args);
         }
-        let Some(&member) = args.first() else { return self.inspect(receiver, name) };
+        let Some(&member) = args.first() else { return self.inspect(receiver, message) };
         let param = |ty, param: &str| {
             Want::Exactly(Demand::new(ty, Purpose::Argument { callee: name.symbol, param: param.into(), position: 0 }))
         };
@@ -29,9 +31,9 @@ impl Body<'_> {
         let fallback = if receiver.ty == ClassId::DYN { ClassId::DYN } else { want.hint().unwrap_or(ClassId::OBJ) };
         let result = self.checker.read_type(explicit.first().copied().unwrap_or(fallback));
 
-        let (selector, operands) = match kind {
-            "get" => (self.selector(Access::Get, None, &[], result), vec![member]),
-            "set" => {
+        let (selector, operands) = match message {
+            PrimitiveMessage::Get => (self.selector(Access::Get, None, &[], result), vec![member]),
+            PrimitiveMessage::Set => {
                 let value = self.argument(args[1], Want::Any).0;
                 (self.selector(Access::Set, None, &[value], ClassId::NULL), vec![member, value])
             }
@@ -43,17 +45,17 @@ impl Body<'_> {
         let written = member.constant.and_then(|text| self.checker.program.heap.text(text)).map(Symbol::from);
         self.at_site(name.span, Site { kind, name: written, class: receiver.ty });
         let result = self.access(selector, receiver, &operands);
-        if kind == "set" { receiver } else { result }
+        if message == PrimitiveMessage::Set { receiver } else { result }
     }
 
-    fn inspect(&mut self, receiver: Typed, name: Name) -> Typed {
-        let selector = if name.symbol.as_str() == "of" {
+    fn inspect(&mut self, receiver: Typed, message: PrimitiveMessage) -> Typed {
+        let selector = if message == PrimitiveMessage::Of {
             let class = self.checker.upper_class(receiver.ty);
             let metaclass = if class == ClassId::DYN { class } else { self.checker.metaclass_of(class) };
             self.selector(Access::Of, None, &[], metaclass)
         } else {
             let slots = self.checker.program.list_of(self.checker.program.known_class(KnownClass::Slot));
-            self.selector(Access::Send, Some(jmf_mop::hidden_name("_slots")), &[], slots)
+            self.selector(Access::Send, Some(KnownOperation::Slots.symbol()), &[], slots)
         };
         self.access(selector, receiver, &[])
     }

@@ -2,13 +2,13 @@
 
 use jmf_diagnostics::Symbol;
 use jmf_grammar::ast::{ExprId, Name};
-use jmf_ir::{Access, ClassId, Code, Op, Operation, Selector, Site};
+use jmf_ir::{Access, ClassId, Code, Hook, KnownOperation, Op, Operation, Selector, Site};
 
 use super::arguments::{Arg, Call, written};
 use super::{Body, Typed, Want};
-use crate::classes::is_primitive_message;
-use crate::editor::{Referent, Surroundings};
-use crate::templates::Returns;
+use crate::classes::PrimitiveMessage;
+use crate::code::Returns;
+use crate::ide::{Referent, Surroundings};
 
 impl Body<'_> {
     pub(super) fn written_send(
@@ -26,18 +26,18 @@ impl Body<'_> {
     }
 
     pub(super) fn has_send_hook(&self, class: ClassId, name: Symbol) -> bool {
-        [2, 3].iter().any(|&arity| self.checker.overrides(class, "typeCheckSend", arity, name))
+        [Hook::TypeCheckSend, Hook::TypeCheckGenericSend].iter().any(|&hook| self.checker.overrides(class, hook, name))
     }
 
     /// False where a send is sure to be refused.
     pub(super) fn may_understand(&mut self, class: ClassId, name: Symbol, arity: usize) -> bool {
         self.checker.prepare_members(class);
         matches!(class, ClassId::DYN | ClassId::UNKNOWN)
-            || is_primitive_message(name.as_str(), arity)
+            || PrimitiveMessage::of(name, arity).is_some()
             || self.checker.program.find_operation(class, None, name, arity).is_some()
-            || name.as_str() == "new" && self.checker.program.is_metaclass(class)
+            || name.as_str() == Selector::NEW && self.checker.program.is_metaclass(class)
             || self.has_send_hook(class, name)
-            || self.checker.is_incomplete(class)
+            || self.checker.classes.is_incomplete(class)
     }
 
     pub(super) fn send(
@@ -52,20 +52,20 @@ impl Body<'_> {
         if receiver.ty == ClassId::UNKNOWN || explicit.contains(&ClassId::UNKNOWN) {
             return self.abandon(args);
         }
-        if is_primitive_message(name.symbol.as_str(), args.len()) {
-            return self.primitive_message(receiver, name, explicit, args, want);
+        if let Some(message) = PrimitiveMessage::of(name.symbol, args.len()) {
+            return self.primitive_message(message, receiver, name, explicit, args, want);
         }
         let (receiver, args) = self.widen_list(receiver, name.symbol, args, want);
         let (class, member) = (self.class_for(receiver), self.checker.member_name(name));
-        self.checker.offer(name, || Surroundings::Member { class, known: receiver.known_class() });
+        self.checker.notes.offer(name, || Surroundings::Member { class, known: receiver.known_class() });
         if class == ClassId::DYN {
             let args = self.untyped_arguments(&args, Want::Like(ClassId::DYN));
             return self.emit_send(receiver, name, explicit, &args, ClassId::DYN);
         }
-        let operation = self.checker.operation_in_force(class, member, args.len()).cloned();
+        let operation = self.checker.program.operation_in_force(class, member, args.len()).cloned();
         let is_hooked = self.has_send_hook(class, member);
         let Some(operation) = operation else {
-            if name.symbol.as_str() == "new" && self.checker.program.is_metaclass(class) {
+            if name.symbol.as_str() == Selector::NEW && self.checker.program.is_metaclass(class) {
                 return self.create(receiver, name, explicit, &args, want);
             }
             if is_hooked {
@@ -113,10 +113,10 @@ impl Body<'_> {
         result: ClassId,
     ) -> Typed {
         let member = Some(self.checker.member_name(name));
-        let is_new = name.symbol.as_str() == "new";
+        let is_new = name.symbol.as_str() == Selector::NEW;
         let class = receiver.known_class().filter(|_| is_new).unwrap_or(receiver.ty);
         if is_new && receiver.known_class().is_some() {
-            self.checker.mention(name, |_| Referent::New { class, arity: args.len() });
+            self.checker.mention(name, || Referent::New { class, arity: args.len() });
         }
         self.mention_send(receiver, None, name, args, result);
         self.at_site(name.span, Site { kind: if is_new { "new" } else { "send" }, name: member, class });
@@ -134,7 +134,7 @@ impl Body<'_> {
         result: ClassId,
     ) {
         let class = self.checker.upper_class(receiver.ty);
-        self.checker.mention(name, |_| Referent::Send {
+        self.checker.mention(name, || Referent::Send {
             class,
             after,
             args: args.iter().map(|arg| arg.ty).collect(),
@@ -150,13 +150,16 @@ impl Body<'_> {
         }
         let widened = self.checker.widened(class);
         let (mut ty, mut args) = (widened, args.to_vec());
-        if let ("cons" | "append", [arg]) = (name.as_str(), &mut args[..]) {
+        let is_cons = name == KnownOperation::Cons.symbol();
+        if let [arg] = &mut args[..]
+            && (is_cons || name == KnownOperation::Append.symbol())
+        {
             let wanted = want.hint().filter(|&hint| self.checker.program.element_of(hint).is_some());
             if let Some(wanted) = wanted.filter(|&wanted| self.checker.is_subtype(class, wanted)) {
                 ty = wanted;
             } else if widened != class {
                 let (value, span) = self.argument(*arg, Want::Any);
-                let given = if name.as_str() == "cons" { self.checker.program.list_of(value.ty) } else { value.ty };
+                let given = if is_cons { self.checker.program.list_of(value.ty) } else { value.ty };
                 let common = self.checker.common_type(class, given);
                 ty = self.checker.program.element_of(common).map_or(widened, |_| self.checker.widened(common));
                 *arg = Arg::Checked(value, span);
@@ -177,7 +180,7 @@ impl Body<'_> {
     ) -> Typed {
         let Code::Declared { template, class_args } = operation.code else { return self.unknown() };
         let function =
-            self.checker.function_of(template, &[&self.checker.program[class_args], &call.type_args[..]].concat());
+            self.checker.exact_instance(template, &[&self.checker.program[class_args], &call.type_args[..]].concat());
         self.at(name.span);
         self.mention_send(list, None, name, args, result);
         self.check_not_null(list, &format!("cannot send '{}' to null", name.symbol));

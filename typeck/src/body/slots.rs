@@ -2,12 +2,12 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::Name;
-use jmf_ir::{Access, ClassId, Site, Value};
+use jmf_ir::{Access, ClassId, Hook, Site, Value};
 
 use super::arguments::Arg;
 use super::{Body, Demand, Purpose, Typed, Want};
-use crate::editor::{Referent, Surroundings};
-use crate::hooks::Answer;
+use crate::comptime::Answer;
+use crate::ide::{Referent, Surroundings};
 
 impl Body<'_> {
     /// The class that is asked about a receiver's members.
@@ -21,8 +21,8 @@ impl Body<'_> {
     /// Like `class_for`, and tells an editor whose slot this is.
     fn class_for_slot(&mut self, receiver: Typed, name: Name) -> ClassId {
         let class = self.class_for(receiver);
-        self.checker.offer(name, || Surroundings::Member { class, known: receiver.known_class() });
-        self.checker.mention(name, |_| Referent::Slot { class });
+        self.checker.notes.offer(name, || Surroundings::Member { class, known: receiver.known_class() });
+        self.checker.mention(name, || Referent::Slot { class });
         class
     }
 
@@ -47,7 +47,7 @@ impl Body<'_> {
         let (class, slot) = (self.class_for_slot(receiver, name), self.checker.member_name(name));
         let value = match class {
             ClassId::DYN | ClassId::UNKNOWN => self.argument(value, Want::Like(class)).0,
-            _ if self.checker.overrides(class, "typeCheckSet", 2, slot) => self.value_for_hook(class, name, value),
+            _ if self.checker.overrides(class, Hook::TypeCheckSet, slot) => self.value_for_hook(class, name, value),
             _ => self.value_for_attribute(class, name, value),
         };
         let is_initialising = self.is_constructor && self.outer_frames.is_empty() && self.is_receiver(receiver);
@@ -88,7 +88,11 @@ impl Body<'_> {
             let message = format!("the slot '{}' of {} can be read, but not set", name.symbol, self.name_of(class));
             let diagnostic = Diagnostic::error(Id::UnknownSlot, name.span, message);
             let text = "this hook supplies it, and no typeCheckSet does";
-            self.report(self.checker.labelled(diagnostic, self.checker.hook_span(class, "typeCheckGet"), text));
+            self.report(self.checker.labels().with_place(
+                diagnostic,
+                self.checker.labels().hook_span(class, Hook::TypeCheckGet),
+                text,
+            ));
         } else {
             self.checker.report_unknown_slot(class, name);
         }
@@ -104,9 +108,9 @@ impl Body<'_> {
             return value;
         }
         let args = [self.checker.program.heap.string(name.symbol), Value::Class(value.ty)];
-        let origin = self.attribute_span(class, name).or(self.checker.hook_span(class, "typeCheckSet"));
+        let origin = self.attribute_span(class, name).or(self.checker.labels().hook_span(class, Hook::TypeCheckSet));
         let demand = |ty| Demand::new(ty, Purpose::Slot(name.symbol)).declared_at(origin);
-        match (self.checker.ask(class, "typeCheckSet", &args, Some(name.span)), readable) {
+        match (self.checker.ask(class, Hook::TypeCheckSet, &args, Some(name.span)), readable) {
             (Answer::Type(ty), _) if ty == class && readable != Some(class) => value,
             (Answer::Type(ty), _) => self.satisfy(value, demand(ty), span),
             (Answer::Refused, Some(ty)) if !self.can_coerce(value, ty) => self.satisfy(value, demand(ty), span),
@@ -117,7 +121,7 @@ impl Body<'_> {
                     name.span,
                     format!("the slot '{}' of {owner} cannot be set to {given}", name.symbol),
                 );
-                self.report(self.checker.with_refusal(diagnostic, class, "typeCheckSet"))
+                self.report(self.checker.labels().with_refusal(diagnostic, class, Hook::TypeCheckSet))
             }
             (Answer::Refused, None) => {
                 self.checker.report_unknown_slot(class, name);
@@ -144,6 +148,6 @@ impl Body<'_> {
             "only its initialiser and a constructor, through self, can set it"
         };
         let diagnostic = Diagnostic::error(Id::ConstSlot, name.span, message).note(note);
-        self.report(self.checker.labelled(diagnostic, attribute.span, "declared here"));
+        self.report(self.checker.labels().with_place(diagnostic, attribute.span, "declared here"));
     }
 }

@@ -2,11 +2,12 @@
 
 use jmf_diagnostics::{Id, Span};
 use jmf_grammar::ast::{ExprId, Name};
-use jmf_ir::{Access, ClassId, Selector, Site};
+use jmf_ir::{Access, ClassId, Hook, Selector, Site};
 
 use super::arguments::{Arg, written};
 use super::{Body, Typed, Want};
-use crate::editor::Surroundings;
+use crate::ide::Surroundings;
+use crate::report::report_no_constructor;
 
 impl Body<'_> {
     pub(super) fn super_send(
@@ -26,17 +27,17 @@ impl Body<'_> {
         self.checker.prepare_members(class);
         let Some(name) = name else { return self.super_constructor(receiver, &args, span) };
         let parent = self.checker.program[class].supers.first().copied().unwrap_or(ClassId::OBJ);
-        self.checker.offer(name, || Surroundings::Member { class: parent, known: None });
+        self.checker.notes.offer(name, || Surroundings::Member { class: parent, known: None });
         let member = self.checker.member_name(name);
         let Some(operation) = self.checker.program.find_operation(class, Some(class), member, args.len()).cloned()
         else {
-            if name.symbol.as_str() == "new" && self.checker.program.is_metaclass(class) {
+            if name.symbol.as_str() == Selector::NEW && self.checker.program.is_metaclass(class) {
                 let args = self.untyped_arguments(&args, Want::Any);
                 let result = explicit.first().copied().or(want.hint()).unwrap_or(ClassId::OBJ);
                 let selector = self.selector(Access::Super(class), Some(member), &args, result);
                 return self.emit_super(selector, receiver, name, &args);
             }
-            if !self.checker.is_incomplete(class) {
+            if !self.checker.classes.is_incomplete(class) {
                 self.report_unknown_operation(parent, name, args.len());
             }
             return self.abandon(&args);
@@ -48,10 +49,11 @@ impl Body<'_> {
         let call = self.arguments(&callee, &explicit, &args, want);
         let args = self.pass(&callee, &call, name.span);
         // Whatever a `set` hook gives is dropped, so the next one along the order may give anything.
-        let is_set_hook = (member.as_str(), args.len()) == ("set", 3) && self.checker.program.is_metaclass(class);
+        let is_set_hook =
+            Hook::of(member.as_str(), args.len()) == Some(Hook::Set) && self.checker.program.is_metaclass(class);
         let (result, is_self) =
             if is_set_hook { (ClassId::NULL, true) } else { self.result_for(receiver, call.result) };
-        let is_send_hook = callee.is_untyped_hook && args.len() == 3;
+        let is_send_hook = callee.is_untyped_hook && args.len() == Hook::Send.arity();
         let type_args = if is_send_hook { self.forwarded_types } else { self.checker.program.types(&call.type_args) };
         let selector = Selector { type_args, ..self.selector(Access::Super(class), Some(member), &args, result) };
         let result = self.emit_super(selector, receiver, name, &args);
@@ -78,8 +80,9 @@ impl Body<'_> {
             }
             None if args.is_empty() => Vec::new(),
             None => {
-                if !self.checker.is_incomplete(class) {
-                    self.checker.report_no_constructor(self.checker.program[class].supers[0], args.len(), span);
+                if !self.checker.classes.is_incomplete(class) {
+                    let parent = self.checker.program[class].supers[0];
+                    report_no_constructor(self.checker, parent, args.len(), span);
                 }
                 return self.abandon(args);
             }

@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::flow::Variable;
 use super::{Body, Purpose, Typed, Want};
-use crate::editor::Referent;
+use crate::ide::Referent;
+use crate::report::duplicate;
 
 #[derive(Default)]
 pub(super) struct Locals {
@@ -96,7 +97,7 @@ impl Body<'_> {
     }
 
     pub(super) fn declare(&mut self, name: Name, initial: Typed) {
-        self.checker.mention(name, |_| Referent::Local { declared: name.span, ty: initial.ty });
+        self.checker.mention(name, || Referent::Local { declared: name.span, ty: initial.ty });
         let scope = name.span.end..self.locals.scope_end;
         let (ty, value) = (initial.ty, self.converted(initial, initial.ty).value);
         let is_assigned = self.usage.is_assigned(name.symbol, scope.clone());
@@ -218,7 +219,7 @@ impl Body<'_> {
         let ty = binding.ty.map(|ty| self.written_type(ty));
         let value = self.initial_value(binding.value, ty, Purpose::Variable(binding.name.symbol));
         if let Some(first) = self.locals.find(binding.name.symbol).filter(|&first| first >= self.locals.scope_start) {
-            self.checker.report_duplicate(binding.name, self.locals.all[first].name.span);
+            self.checker.report(duplicate(binding.name, self.locals.all[first].name.span));
             self.is_broken = true;
         }
         let is_self = value.is_self && binding.ty.is_none_or(|ty| self.is_written_self(ty));

@@ -24,7 +24,7 @@ impl Body<'_> {
                 ExprKind::Path(path) => {
                     if let Some(local) = self.locals.find(path[0].symbol)
                         && self.env.type_param(path[0].symbol).is_none()
-                        && self.checker.find_visible(&self.env, path[0].symbol).is_none()
+                        && self.checker.items.find_visible(&self.env, path[0].symbol).is_none()
                     {
                         return Some((path[0], self.locals.name_of(local).span));
                     }

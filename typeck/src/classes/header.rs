@@ -1,106 +1,99 @@
-//! A class's metaclass and written superclasses, and a type parameter's bound.
+//! A class's metaclass and written superclasses.
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_ir::{Applied, ClassId, ClassKind, KnownClass};
 
+use super::making::Making;
 use crate::Checker;
-use crate::checker::grow_stack;
 use crate::memo::Memo;
+use crate::stack::grow_stack;
 
 impl Checker {
     /// While the answer is being worked out, it is `Class`.
     pub(crate) fn metaclass_of(&mut self, class: ClassId) -> ClassId {
-        if self.progress(class).metaclass == Memo::Unasked {
-            self.progress(class).metaclass = Memo::Asking;
-            self.program[class].metaclass = grow_stack(|| self.find_metaclass(class));
-            self.progress(class).metaclass = Memo::Done(());
+        if self.classes.progress(class).metaclass == Memo::Unasked {
+            self.classes.progress(class).metaclass = Memo::Asking;
+            self.program[class].metaclass = grow_stack(|| Making::new(self, class).find_metaclass());
+            self.classes.progress(class).metaclass = Memo::Done(());
         }
         self.program[class].metaclass
     }
 
-    fn find_metaclass(&mut self, class: ClassId) -> ClassId {
-        match self.program[class].kind.clone() {
-            ClassKind::List(_) => return self.program.known_class(KnownClass::ListOf),
+    pub(super) fn written_supers(&mut self, class: ClassId) -> Vec<(ClassId, Span)> {
+        match &self.classes.progress(class).supers {
+            Memo::Done(supers) => return supers.clone(),
+            Memo::Asking => return Vec::new(),
+            Memo::Unasked => self.classes.progress(class).supers = Memo::Asking,
+        }
+        let mut supers = Vec::new();
+        if let Some(decl) = self.decl_of(class) {
+            let env = decl.env_for(&self.program, class);
+            for &written in &decl.supers {
+                match self.resolve_type(&env, written) {
+                    ClassId::UNKNOWN => self.classes.progress(class).is_incomplete = true,
+                    parent => supers.push((parent, self.items.span_of(&env, written))),
+                }
+            }
+        }
+        self.classes.progress(class).supers = Memo::Done(supers.clone());
+        supers
+    }
+}
+
+impl Making<'_> {
+    fn find_metaclass(&mut self) -> ClassId {
+        let known = |class| self.checker.program.known_class(class);
+        match self.record().kind.clone() {
+            ClassKind::List(_) => return known(KnownClass::ListOf),
             ClassKind::Function { .. } | ClassKind::Closure(_) => {
-                return self.program.known_class(KnownClass::FunctionOf);
+                return known(KnownClass::FunctionOf);
             }
             ClassKind::Applied(Applied::Metaclass(metaclass), _) => return metaclass,
             ClassKind::Parameter { .. } => {
-                let bound = self.bound_of(class);
-                return self.metaclass_of(bound);
+                let bound = self.checker.bound_of(self.class);
+                return self.checker.metaclass_of(bound);
             }
-            _ if self.progress(class).package.is_some() => return self.program.known_class(KnownClass::Package),
+            _ if self.checker.classes.package(self.class).is_some() => {
+                return known(KnownClass::Package);
+            }
             _ => {}
         }
-        let Some(decl) = self.decl_of(class) else { return ClassId::CLASS };
+        let Some(decl) = self.checker.decl_of(self.class) else { return ClassId::CLASS };
         match decl.metaclass {
             Some(written) => {
-                let env = self.env_of(class, &decl);
-                let metaclass = self.resolve_type(&env, written);
-                self.check_metaclass(class, metaclass, self.span_of(&env, written))
+                let env = decl.env_for(&self.checker.program, self.class);
+                let metaclass = self.checker.resolve_type(&env, written);
+                self.check_metaclass(metaclass, self.checker.items.span_of(&env, written))
             }
-            None => self.written_supers(class).into_iter().fold(ClassId::CLASS, |best, (parent, _)| {
-                let metaclass = self.metaclass_of(parent);
-                if metaclass != best && self.is_subtype(metaclass, best) { metaclass } else { best }
+            None => self.checker.written_supers(self.class).into_iter().fold(ClassId::CLASS, |best, (parent, _)| {
+                let metaclass = self.checker.metaclass_of(parent);
+                if metaclass != best && self.checker.is_subtype(metaclass, best) { metaclass } else { best }
             }),
         }
     }
 
-    fn check_metaclass(&mut self, class: ClassId, metaclass: ClassId, span: Span) -> ClassId {
+    fn check_metaclass(&mut self, metaclass: ClassId, span: Span) -> ClassId {
         let name = self.name_of(metaclass);
-        let is_linked = self.link_class(metaclass).is_ok();
-        let is_parameter = matches!(self.program[metaclass].kind, ClassKind::Parameter { .. });
-        if metaclass == ClassId::UNKNOWN || self.is_incomplete(metaclass) && !self.program.is_metaclass(metaclass) {
+        let is_linked = self.checker.link_class(metaclass).is_ok();
+        let is_parameter = matches!(self.checker.program[metaclass].kind, ClassKind::Parameter { .. });
+        if metaclass == ClassId::UNKNOWN
+            || self.checker.classes.is_incomplete(metaclass) && !self.checker.program.is_metaclass(metaclass)
+        {
             // Reported already.
         } else if !is_linked {
-            self.error(Id::Cycle, span, format!("the metaclass {name} needs {} to exist first", self.name_of(class)));
-        } else if !self.program.is_subtype(metaclass, ClassId::CLASS) || is_parameter || self.is_structural(metaclass) {
+            let message = format!("the metaclass {name} needs {} to exist first", self.name());
+            self.checker.error(Id::Cycle, span, message);
+        } else if !self.checker.program.is_subtype(metaclass, ClassId::CLASS)
+            || is_parameter
+            || self.checker.program.is_built_in_metaclass(metaclass)
+        {
             let diagnostic = Diagnostic::error(Id::NotAMetaclass, span, format!("{name} is not a metaclass"));
-            self.report(self.with_class(diagnostic, metaclass).note("a metaclass is a class that extends Class"));
+            let diagnostic = self.checker.labels().with_class(diagnostic, metaclass);
+            self.checker.report(diagnostic.note("a metaclass is a class that extends Class"));
         } else {
             return metaclass;
         }
-        self.progress(class).is_incomplete = true;
+        self.progress().is_incomplete = true;
         ClassId::CLASS
-    }
-
-    pub(super) fn written_supers(&mut self, class: ClassId) -> Vec<(ClassId, Span)> {
-        match &self.progress(class).supers {
-            Memo::Done(supers) => return supers.clone(),
-            Memo::Asking => return Vec::new(),
-            Memo::Unasked => self.progress(class).supers = Memo::Asking,
-        }
-        let mut supers = Vec::new();
-        if let Some(decl) = self.decl_of(class) {
-            let env = self.env_of(class, &decl);
-            for &written in &decl.supers {
-                match self.resolve_type(&env, written) {
-                    ClassId::UNKNOWN => self.progress(class).is_incomplete = true,
-                    parent => supers.push((parent, self.span_of(&env, written))),
-                }
-            }
-        }
-        self.progress(class).supers = Memo::Done(supers.clone());
-        supers
-    }
-
-    pub(crate) fn bound_of(&mut self, param: ClassId) -> ClassId {
-        if let Some((written, env)) = self.progress(param).written_bound.take() {
-            let bound = self.value_type(&env, written);
-            if self.upper_chain_reaches(bound, param) {
-                let message = format!("{} is its own bound", self.name_of(param));
-                self.error(Id::Cycle, self.span_of(&env, written), message);
-            } else {
-                self.program[param].kind = ClassKind::Parameter { bound };
-            }
-        }
-        if let ClassKind::Parameter { bound } = self.program[param].kind { bound } else { param }
-    }
-
-    fn upper_chain_reaches(&mut self, mut ty: ClassId, param: ClassId) -> bool {
-        while ty != param && matches!(self.program[ty].kind, ClassKind::Parameter { .. }) {
-            ty = self.bound_of(ty);
-        }
-        ty == param
     }
 }

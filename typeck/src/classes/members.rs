@@ -1,128 +1,131 @@
-//! The members that a declaration lists, and their annotations.
+//! The members in a class's record: those that its declaration lists, and those that it inherits.
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use jmf_diagnostics::{Diagnostic, Id, Symbol};
-use jmf_grammar::ast::Annotation;
-use jmf_ir::{Attribute, ClassId, Code, Operation, TemplateId, Value};
+use jmf_ir::{Attribute, ClassId, Code, Operation, Program, TemplateId};
+use jmf_mop::hidden_name;
 
 use crate::Checker;
-use crate::scopes::Env;
-use crate::templates::{Returns, Source};
+use crate::code::Template;
+use crate::comptime::is_per_class_mark;
 
-/// The library's mark for `Operation::is_per_class`.
-const PER_CLASS: &str = "_PerClass";
-
-/// What every object answers without a send.
-pub(crate) fn is_primitive_message(name: &str, arity: usize) -> bool {
-    matches!((name, arity), ("of" | "slots", 0) | ("get", 1) | ("set" | "send", 2))
+pub(super) fn record_declared_members(checker: &mut Checker, class: ClassId) {
+    let Some(decl) = checker.decl_of(class) else { return };
+    checker.classes.progress(class).is_incomplete |= decl.is_incomplete;
+    let (env, args) = (decl.env_for(&checker.program, class), checker.program.class_args(class));
+    for (attribute, initialiser) in decl.attributes.values() {
+        let name = checker.member_name(attribute.name);
+        let attribute = Attribute {
+            name,
+            ty: checker.resolve_type(&env, attribute.ty),
+            is_const: attribute.is_const,
+            is_hidden: name != attribute.name.symbol,
+            initialiser: initialiser.map(|template| checker.exact_instance(template, &args)),
+            span: Some(attribute.name.span),
+        };
+        checker.program[class].own_attributes.push(Arc::new(attribute));
+    }
+    for &template in &decl.operations {
+        let operation = declared_operation(checker, class, template, &args);
+        if let Some(message) = PrimitiveMessage::of(operation.name, operation.arity) {
+            checker.report(message.redefinition(&checker.templates[template]));
+        }
+        checker.program[class].operations.insert((operation.name, operation.arity), operation);
+    }
+    for &template in &decl.constructors {
+        let constructor = Operation { is_abstract: false, ..declared_operation(checker, class, template, &args) };
+        checker.program[class].constructors.push(constructor);
+    }
 }
 
-impl Checker {
-    pub(super) fn record_declared_members(&mut self, class: ClassId) {
-        let Some(decl) = self.decl_of(class) else { return };
-        self.progress(class).is_incomplete |= decl.is_incomplete;
-        let (env, args) = (self.env_of(class, &decl), self.class_args(class));
-        for (attribute, initialiser) in decl.attributes.values() {
-            let name = self.member_name(attribute.name);
-            let attribute = Attribute {
-                name,
-                ty: self.resolve_type(&env, attribute.ty),
-                is_const: attribute.is_const,
-                is_hidden: name != attribute.name.symbol,
-                initialiser: initialiser.map(|template| self.function_of(template, &args)),
-                span: Some(attribute.name.span),
-            };
-            self.program[class].own_attributes.push(Arc::new(attribute));
-        }
-        for &template in &decl.operations {
-            let operation = self.declared_operation(class, template, &args);
-            if is_primitive_message(operation.name.as_str(), operation.arity) {
-                self.report_primitive_message(template, &operation);
-            }
-            self.program[class].operations.insert((operation.name, operation.arity), operation);
-        }
-        for &template in &decl.constructors {
-            let constructor = Operation { is_abstract: false, ..self.declared_operation(class, template, &args) };
-            self.program[class].constructors.push(constructor);
+fn declared_operation(checker: &mut Checker, owner: ClassId, template: TemplateId, args: &[ClassId]) -> Operation {
+    let code = Code::Declared { template, class_args: checker.program.types(args) };
+    let Some(source) = checker.templates[template].operation() else { unreachable!("a member is an operation") };
+    let name = checker.member_name(source.name);
+    Operation {
+        name,
+        arity: source.params.len(),
+        owner,
+        code,
+        is_abstract: source.body.is_none(),
+        is_hidden: name != source.name.symbol,
+        is_per_class: source.annotations.iter().any(|it| is_per_class_mark(it, &checker.program.sources)),
+    }
+}
+
+/// An attribute has the place of its first declaration, and the rest from the first in lookup order.
+pub(super) fn record_attributes(program: &mut Program, class: ClassId) {
+    let record = &program[class];
+    let inherited = record.supers.iter().flat_map(|&parent| program[parent].attributes.values());
+    let mut attributes: IndexMap<_, _, _> =
+        inherited.chain(&record.own_attributes).map(|attribute| (attribute.name, attribute.clone())).collect();
+    if record.supers.len() > 1 {
+        for attribute in record.order.iter().rev().flat_map(|&ancestor| &program[ancestor].own_attributes) {
+            attributes.insert(attribute.name, attribute.clone());
         }
     }
+    if record.is_open {
+        let (name, ty) = (hidden_name("_overflow"), ClassId::OBJ);
+        let overflow = Attribute { name, ty, is_const: false, is_hidden: true, initialiser: None, span: None };
+        attributes.insert(name, Arc::new(overflow));
+    }
+    program[class].attributes = attributes;
+}
 
-    /// The declaration that types a send. An implementation serves the abstract declarations of unrelated classes, but
-    /// not one that overrides it.
-    pub(crate) fn operation_in_force(&self, class: ClassId, name: Symbol, arity: usize) -> Option<&Operation> {
-        let found = self.program.find_operation(class, None, name, arity)?;
-        let earlier = self.program[class].order.iter().take_while(|&&ancestor| ancestor != found.owner);
-        let mut redeclared = earlier.filter_map(|&ancestor| self.program[ancestor].operations.get(&(name, arity)));
-        redeclared.find(|operation| self.program[operation.owner].order.contains(&found.owner)).or(Some(found))
+/// Tells the ancestors if a running program can extend the class.
+pub(super) fn record_extensibility(program: &mut Program, class: ClassId) {
+    if program[class].is_open || program.is_metaclass(class) {
+        for ancestor in program.ancestors(&program[class].supers) {
+            program[ancestor].has_late_subclasses = true;
+        }
+    }
+}
+
+/// Finds an abstract operation that nothing implements.
+pub(super) fn record_missing_operation(program: &mut Program, class: ClassId) {
+    let record = &program[class];
+    let inherits_one = record.supers.iter().any(|&parent| program[parent].missing_operation.is_some());
+    let searched = if inherits_one { &record.order[..] } else { &record.order[..1] };
+    let operations = searched.iter().flat_map(|&ancestor| program[ancestor].operations.values());
+    let is_missing = |name, arity| program.operation_in_force(class, name, arity).is_some_and(|it| it.is_abstract);
+    let missing = operations.filter(|it| it.is_abstract).find(|it| is_missing(it.name, it.arity)).map(|it| it.name);
+    program[class].missing_operation = missing;
+}
+
+/// What every object answers without a send.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum PrimitiveMessage {
+    Of,
+    Slots,
+    Get,
+    Set,
+    Send,
+}
+
+impl PrimitiveMessage {
+    pub fn of(name: Symbol, arity: usize) -> Option<PrimitiveMessage> {
+        Some(match (name.as_str(), arity) {
+            ("of", 0) => PrimitiveMessage::Of,
+            ("slots", 0) => PrimitiveMessage::Slots,
+            ("get", 1) => PrimitiveMessage::Get,
+            ("set", 2) => PrimitiveMessage::Set,
+            ("send", 2) => PrimitiveMessage::Send,
+            _ => return None,
+        })
     }
 
-    fn report_primitive_message(&mut self, template: TemplateId, operation: &Operation) {
-        let message =
-            format!("every object answers {} already, and it cannot be redefined", self.templates[template].name);
-        let note = match operation.name.as_str() {
-            "get" => {
+    fn redefinition(self, operation: &Template) -> Diagnostic {
+        let message = format!("every object answers {} already, and it cannot be redefined", operation.name);
+        Diagnostic::error(Id::BadOverride, operation.span, message).note(match self {
+            PrimitiveMessage::Get => {
                 "to read by index, call it 'at', which e[i] sends; to change what e.n does, override a metaclass's get(target, name)"
             }
-            "set" => {
+            PrimitiveMessage::Set => {
                 "to write by index, call it 'put', which e[i] := v sends; to change what e.n := v does, override a metaclass's set(target, name, value)"
             }
             _ => "give it another name, or override the hook of a metaclass",
-        };
-        self.report(Diagnostic::error(Id::BadOverride, self.templates[template].span, message).note(note));
-    }
-
-    fn declared_operation(&mut self, owner: ClassId, template: TemplateId, args: &[ClassId]) -> Operation {
-        let code = Code::Declared { template, class_args: self.program.types(args) };
-        let Some(source) = self.templates[template].operation() else { unreachable!("a member is an operation") };
-        let name = self.member_name(source.name);
-        Operation {
-            name,
-            arity: source.params.len(),
-            owner,
-            code,
-            is_abstract: source.body.is_none(),
-            is_hidden: name != source.name.symbol,
-            is_per_class: source.annotations.iter().any(|annotation| self.is_per_class_mark(annotation)),
-        }
-    }
-
-    /// An abstract operation's result and parameters, with `I32` not yet read as `Int`. None if it is generic or wrong.
-    pub(super) fn written_types(&mut self, template: TemplateId) -> Vec<ClassId> {
-        let (declared, env) = (self.declared(template), self.templates[template].env.clone());
-        let is_wrong = declared.params.iter().any(|&(_, ty)| ty == ClassId::UNKNOWN);
-        let is_plain = self.templates[template].params.is_empty()
-            && matches!(declared.result, Returns::Type(ty) if ty != ClassId::UNKNOWN);
-        let operation = self.templates[template].operation().filter(|it| it.body.is_none() && is_plain && !is_wrong);
-        let Some(operation) = operation.cloned() else { return Vec::new() };
-        let params = (0..operation.params.len()).map(|at| operation.params[at..].iter().find_map(|param| param.ty));
-        let written = [operation.result].into_iter().chain(params);
-        written.map(|ty| ty.map_or(ClassId::NULL, |ty| self.resolve_type(&env, ty))).collect()
-    }
-
-    fn is_per_class_mark(&self, annotation: &Annotation) -> bool {
-        annotation.name.symbol.as_str() == PER_CLASS && self.is_library(annotation.span)
-    }
-
-    pub(crate) fn annotations_of(&mut self, template: TemplateId) -> Vec<Value> {
-        let Some(operation) = self.templates[template].operation().cloned() else { return Vec::new() };
-        self.evaluate_annotations(&self.templates[template].env.clone(), &operation.annotations)
-    }
-
-    /// Each annotation is made once. One that fails is left out.
-    pub(crate) fn evaluate_annotations(&mut self, env: &Env, annotations: &[Annotation]) -> Vec<Value> {
-        let mut values = Vec::new();
-        for annotation in annotations {
-            if !self.is_per_class_mark(annotation) && !self.mirrors.annotations.contains_key(&annotation.span) {
-                self.mirrors.annotations.insert(annotation.span, None);
-                let source = Source::Annotation { name: annotation.name, args: annotation.args[..].into() };
-                let name = format!("@{}", annotation.name.symbol);
-                let template = self.new_template(name, annotation.span, &Env::new(env.module, env.scope), source);
-                let value = self.run_template(template);
-                self.mirrors.annotations.insert(annotation.span, value);
-            }
-            values.extend(self.mirrors.annotations.get(&annotation.span).copied().flatten());
-        }
-        values
+        })
     }
 }

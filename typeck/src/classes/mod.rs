@@ -1,13 +1,18 @@
 //! What a class declaration does, in stages that each run once, when first needed:
 //!
 //! 1. `header` finds the metaclass and the written superclasses;
-//! 2. `link` makes the class object where a metaclass has a say, and records superclasses and members;
+//! 2. `link` records superclasses and `members`, and has `object` make the class object where a metaclass has a say;
 //! 3. `finish` runs `finish()`, asks `isValue()`, and has `layout` place the fields.
+//!
+//! The results go into the class's record in the program, and `mirror` shows that to JMF code. [`Classes`] owns how far
+//! each class has got. Only this folder moves a class on.
 
 mod finish;
 mod header;
+mod known_slots;
 mod layout;
 mod link;
+mod making;
 mod member_mirrors;
 mod members;
 mod mirror;
@@ -16,103 +21,129 @@ mod overrides;
 
 use std::rc::Rc;
 
+use index_vec::IndexVec;
 use jmf_diagnostics::Span;
-use jmf_grammar::ast::ExprId;
-use jmf_ir::{ClassId, ClassKind, FieldId, TemplateId, Value};
+use jmf_ir::{Class, ClassId, ClassKind, FieldId, KnownClass, ObjectId, Operation, Program, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use members::is_primitive_message;
-pub(crate) use mirror::Mirrors;
+pub(crate) use known_slots::read_slot;
+pub(crate) use member_mirrors::mirror_scope;
+pub(crate) use members::PrimitiveMessage;
+pub(crate) use mirror::Mirror;
+pub(crate) use overrides::check_overrides;
 
 use crate::Checker;
-use crate::declarations::{ClassDecl, ClassDeclId};
+use crate::items::{ClassDecl, ClassDeclId, Env, ScopeId};
 use crate::memo::Memo;
-use crate::scopes::{Env, ScopeId};
+
+#[derive(Default)]
+pub(crate) struct Classes {
+    progress: IndexVec<ClassId, Progress>,
+    /// The declared operations, by the objects that mirror them.
+    mirrored_operations: FxHashMap<Value, Operation>,
+    /// The functions of added operations whose result is `Self`.
+    fluent: FxHashSet<ObjectId>,
+}
 
 /// How far the checker has got with one class.
 #[derive(Default)]
-pub(crate) struct Progress {
-    pub decl: Option<ClassDeclId>,
-    /// For a package, its names.
-    pub package: Option<ScopeId>,
-    /// For a type parameter, until it is resolved.
-    pub written_bound: Option<(ExprId, Env)>,
-    /// The top-level operation that made it, and its arguments, if those mention a type parameter.
-    pub computed_by: Option<(TemplateId, Vec<Value>)>,
-    /// Whether compile-time code allocated it.
-    pub is_adopted: bool,
-    /// Whether a superclass or a member is missing because of an error, so that it might have any member.
-    pub is_incomplete: bool,
-    /// Whether its metaclass failed to make it, so that its hooks cannot be trusted.
-    pub is_broken: bool,
+struct Progress {
+    decl: Option<ClassDeclId>,
+    package: Option<ScopeId>,
+    is_adopted: bool,
+    is_incomplete: bool,
+    is_broken: bool,
     /// Whether code took it for an ordinary reference type while its metaclass had yet to say.
-    pub is_presumed_plain: bool,
-    /// Whether a failure of its `members()` has been looked for.
-    pub has_vetted_members: bool,
-    /// Whether it is linked, and so are the types that it is built from.
-    pub has_linked_parts: bool,
-    pub metaclass: Memo<()>,
-    supers: Memo<Vec<(ClassId, Span)>>,
+    is_presumed_plain: bool,
+    /// Whether JMF code made its object, whose slots then say what the class holds.
+    is_evaluated: bool,
     has_waited_for_supers: bool,
+    /// Whether it is linked, and so are the types that it is built from.
+    has_linked_parts: bool,
+    metaclass: Memo<()>,
+    supers: Memo<Vec<(ClassId, Span)>>,
     link: Memo<()>,
     finish_hook: Memo<()>,
     settle: Memo<()>,
     layout: Memo<()>,
-    /// Whether JMF code made its object, whose slots then say what the class holds.
-    is_evaluated: bool,
     /// The private fields of its object that have been filled in.
     filled: Vec<FieldId>,
 }
 
-impl Checker {
-    pub(crate) fn progress(&mut self, class: ClassId) -> &mut Progress {
+impl Classes {
+    pub fn declare(&mut self, class: ClassId, decl: ClassDeclId) {
+        self.progress(class).decl = Some(decl);
+    }
+
+    pub fn declare_package(&mut self, class: ClassId, scope: ScopeId) {
+        self.progress(class).package = Some(scope);
+    }
+
+    /// For an application of a generic class.
+    pub fn share_declaration(&mut self, class: ClassId, generic: ClassId) {
+        self.progress(class).decl = self.progress(generic).decl;
+    }
+
+    /// Makes a class of a metaclass's instance that compile-time code has allocated.
+    pub fn adopt(&mut self, program: &mut Program, object: ObjectId, span: Option<Span>) -> ClassId {
+        let blank = Class::new("a new class".into(), ClassKind::Plain);
+        let metaclass = program.heap[object].class;
+        let class = program.classes.push(Class { metaclass, span, object: Some(object), ..blank });
+        self.progress(class).metaclass = Memo::Done(());
+        self.progress(class).is_adopted = true;
+        class
+    }
+
+    /// For a package, its names.
+    pub fn package(&self, class: ClassId) -> Option<ScopeId> {
+        self.progress.get(class)?.package
+    }
+
+    /// Whether compile-time code allocated it.
+    pub fn is_adopted(&self, class: ClassId) -> bool {
+        self.progress.get(class).is_some_and(|it| it.is_adopted)
+    }
+
+    /// Whether a superclass or a member is missing because of an error, so that it might have any member.
+    pub fn is_incomplete(&self, class: ClassId) -> bool {
+        self.progress.get(class).is_some_and(|it| it.is_incomplete)
+    }
+
+    /// Whether its metaclass failed to make it, so that its hooks cannot be trusted.
+    pub fn is_broken(&self, class: ClassId) -> bool {
+        self.progress.get(class).is_some_and(|it| it.is_broken)
+    }
+
+    /// Whether the operation that compile-time code made of this closure has the result `Self`.
+    pub fn returns_receiver(&self, closure: ObjectId) -> bool {
+        self.fluent.contains(&closure)
+    }
+
+    fn progress(&mut self, class: ClassId) -> &mut Progress {
         if class >= self.progress.next_idx() {
-            self.progress.raw.resize_with(self.program.classes.len(), Progress::default);
+            self.progress.raw.resize_with(class.index() + 1, Progress::default);
         }
         &mut self.progress[class]
     }
+}
 
-    pub(crate) fn decl_of(&mut self, class: ClassId) -> Option<Rc<ClassDecl>> {
+impl ClassDecl {
+    /// What the names in the declaration mean for one of its classes.
+    fn env_for(&self, program: &Program, class: ClassId) -> Env {
+        let names = self.env.type_params.iter().map(|&(name, _)| name);
+        Env { type_params: names.zip(program.class_args(class)).collect(), self_type: Some(class), ..self.env.clone() }
+    }
+}
+
+impl Checker {
+    pub(crate) fn decl_of(&self, class: ClassId) -> Option<Rc<ClassDecl>> {
         let is_list = self.program.element_of(class).is_some();
-        let decl = if is_list { Some(self.prelude_decl("_List")) } else { self.progress(class).decl };
-        decl.map(|decl| self.class_decls[decl].clone())
+        let declared = if is_list { self.program.known_class(KnownClass::List) } else { class };
+        self.classes.progress.get(declared)?.decl.map(|decl| self.items[decl].clone())
     }
 
-    pub(crate) fn is_incomplete(&mut self, class: ClassId) -> bool {
-        self.progress(class).is_incomplete
-    }
-
-    /// The arguments of a generic class.
-    pub(crate) fn class_args(&self, class: ClassId) -> Vec<ClassId> {
-        match &self.program[class].kind {
-            kind @ (ClassKind::List(_) | ClassKind::Applied(jmf_ir::Applied::Generic(_), _)) => {
-                self.program.parts(kind)
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    /// What the names in a declaration mean for one of its classes.
-    fn env_of(&self, class: ClassId, decl: &ClassDecl) -> Env {
-        let names = decl.env.type_params.iter().map(|&(name, _)| name);
-        Env { type_params: names.zip(self.class_args(class)).collect(), self_type: Some(class), ..decl.env.clone() }
-    }
-
-    fn class_span(&self, class: ClassId) -> Span {
+    /// Its declaration, or for an application, the place that first needed it.
+    pub(crate) fn class_span(&self, class: ClassId) -> Span {
         self.program[class].span.unwrap_or(self.here())
-    }
-
-    /// Where an error in the making of a class is reported. That of a generic class is the same for all its uses.
-    fn declaration_span(&mut self, class: ClassId) -> Span {
-        let declared = self.decl_of(class).map(|decl| decl.name.span).filter(|&span| !self.is_library(span));
-        declared.unwrap_or(self.class_span(class))
-    }
-
-    /// Makes sure that the record lists the class's members, as far as that is possible now.
-    pub(crate) fn prepare_members(&mut self, class: ClassId) {
-        if self.run_finish_hook(class).is_err() && self.program[class].order.is_empty() {
-            let message = format!("the members of {} are needed while it is being made", self.name_of(class));
-            self.error(jmf_diagnostics::Id::Cycle, self.here(), message);
-            self.progress(class).is_incomplete = true;
-        }
     }
 }

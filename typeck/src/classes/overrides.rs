@@ -1,129 +1,140 @@
 //! Checks that, along a class's lookup order, each member overrides the later ones of its name.
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
-use jmf_ir::{Attribute, ClassId, Operation};
+use jmf_ir::{Attribute, ClassId, Hook, Operation};
 use rustc_hash::FxHashMap;
 
 use crate::Checker;
-use crate::templates::Returns;
+use crate::code::Returns;
 
-const HOOKS: [&str; 14] = [
-    "instantiate",
-    "get",
-    "set",
-    "send",
-    "slotsOf",
-    "typeCheckGet",
-    "typeCheckSet",
-    "typeCheckSend",
-    "typeCheckNew",
-    "members",
-    "pseudoOperations",
-    "layout",
-    "isValue",
-    "finish",
-];
+pub(crate) fn check_overrides(checker: &mut Checker, class: ClassId) {
+    Overrides { checker, class }.check_overrides();
+}
 
-impl Checker {
+struct Overrides<'a> {
+    checker: &'a mut Checker,
+    class: ClassId,
+}
+
+impl Overrides<'_> {
     /// Each member is compared with the next of its name, unless a superclass has compared the two already.
-    pub(crate) fn check_overrides(&mut self, class: ClassId) {
-        let order = self.program[class].order.clone();
-        let searched = if self.program[class].supers.len() > 1 { order.len() } else { 1 };
+    fn check_overrides(&mut self) {
+        let class = self.class;
+        let order = self.checker.program[class].order.clone();
+        let searched = if self.checker.program[self.class].supers.len() > 1 { order.len() } else { 1 };
         let (mut operations, mut attributes) = (FxHashMap::default(), FxHashMap::default());
         for (position, &owner) in order.iter().enumerate() {
-            let is_news =
-                |checker: &Self, earlier: ClassId| earlier == class || !checker.program[earlier].order.contains(&owner);
-            for later in self.program[owner].operations.clone().into_values() {
+            let is_news = |checker: &Checker, earlier: ClassId| {
+                earlier == class || !checker.program[earlier].order.contains(&owner)
+            };
+            for later in self.checker.program[owner].operations.clone().into_values() {
                 let key = (later.name, later.arity);
                 let earlier =
                     if position < searched { operations.insert(key, later.clone()) } else { operations.remove(&key) };
-                if let Some(earlier) = earlier.filter(|earlier| is_news(self, earlier.owner)) {
-                    self.check_operation_override(class, &earlier, &later);
+                if let Some(earlier) = earlier.filter(|earlier| is_news(self.checker, earlier.owner)) {
+                    self.check_operation_override(&earlier, &later);
                 }
             }
-            for later in self.program[owner].own_attributes.clone() {
+            for later in self.checker.program[owner].own_attributes.clone() {
                 let earlier = if position < searched {
                     attributes.insert(later.name, (owner, later.clone()))
                 } else {
                     attributes.remove(&later.name)
                 };
-                if let Some((earlier_owner, earlier)) = earlier.filter(|&(earlier, _)| is_news(self, earlier)) {
-                    self.check_attribute_override(class, (earlier_owner, &earlier), (owner, &later));
+                if let Some((earlier_owner, earlier)) = earlier.filter(|&(earlier, _)| is_news(self.checker, earlier)) {
+                    self.check_attribute_override((earlier_owner, &earlier), (owner, &later));
                 }
             }
         }
     }
 
-    fn check_attribute_override(
-        &mut self,
-        class: ClassId,
-        earlier: (ClassId, &Attribute),
-        later: (ClassId, &Attribute),
-    ) {
-        let (new, old) = (self.read_type(earlier.1.ty), self.read_type(later.1.ty));
-        if !self.is_subtype(new, old) {
-            let [owner, other, new, old] = [earlier.0, later.0, new, old].map(|class| self.name_of(class));
+    fn check_attribute_override(&mut self, earlier: (ClassId, &Attribute), later: (ClassId, &Attribute)) {
+        let (new, old) = (self.checker.read_type(earlier.1.ty), self.checker.read_type(later.1.ty));
+        if !self.checker.is_subtype(new, old) {
+            let [owner, other, new, old] = [earlier.0, later.0, new, old].map(|class| self.checker.name_of(class));
             let name = later.1.name;
             let message =
                 format!("{owner}.{name} has the type {new}, which does not fit {old}, the type of {other}.{name}");
-            self.report_override(class, earlier.1.span.filter(|_| earlier.0 == class), later.1.span, message);
+            self.report_override(earlier.1.span.filter(|_| earlier.0 == self.class), later.1.span, message);
         }
     }
 
-    fn check_operation_override(&mut self, class: ClassId, earlier: &Operation, later: &Operation) {
+    fn check_operation_override(&mut self, earlier: &Operation, later: &Operation) {
         let Some(problem) = self.override_problem(earlier, later) else { return };
-        let [owner, other] = [earlier.owner, later.owner].map(|class| self.name_of(class));
+        let [owner, other] = [earlier.owner, later.owner].map(|class| self.checker.name_of(class));
         let message = format!("{owner}.{name} cannot override {other}.{name}: {problem}", name = later.name);
-        let (span, overridden) =
-            (self.callee(earlier).span.filter(|_| earlier.owner == class), self.callee(later).span);
-        self.report_override(class, span, overridden, message);
+        let (span, overridden) = (
+            self.checker.callee(earlier).span.filter(|_| earlier.owner == self.class),
+            self.checker.callee(later).span,
+        );
+        self.report_override(span, overridden, message);
     }
 
-    fn report_override(&mut self, class: ClassId, span: Option<Span>, overridden: Option<Span>, message: String) {
-        let diagnostic = Diagnostic::error(Id::BadOverride, span.unwrap_or(self.class_span(class)), message);
+    fn report_override(&mut self, span: Option<Span>, overridden: Option<Span>, message: String) {
+        let diagnostic =
+            Diagnostic::error(Id::BadOverride, span.unwrap_or(self.checker.class_span(self.class)), message);
         let rule = "an override keeps the parameter types, and may narrow the result or an attribute's type";
-        self.report(self.labelled(diagnostic, overridden, "the inherited member is declared here").note(rule));
+        self.checker.report(
+            self.checker
+                .labels()
+                .with_place(diagnostic, overridden, "the inherited member is declared here")
+                .note(rule),
+        );
     }
 
     fn override_problem(&mut self, earlier: &Operation, later: &Operation) -> Option<String> {
-        let (new, mut old) = (self.callee(earlier), self.callee(later));
+        let (new, mut old) = (self.checker.callee(earlier), self.checker.callee(later));
         if new.type_params.len() != old.type_params.len() {
             return Some("their numbers of type parameters differ".into());
         }
         for (&theirs, &ours) in old.type_params.iter().zip(&new.type_params) {
             old.known.bind(theirs, ours);
         }
-        let bounds: Vec<_> =
-            new.type_params.iter().zip(&old.type_params).map(|(&a, &b)| (self.bound_of(a), self.bound_of(b))).collect();
+        let bounds: Vec<_> = new
+            .type_params
+            .iter()
+            .zip(&old.type_params)
+            .map(|(&a, &b)| (self.checker.bound_of(a), self.checker.bound_of(b)))
+            .collect();
         for (ours, theirs) in new.params.iter().zip(&old.params).map(|(ours, theirs)| (ours.1, theirs.1)).chain(bounds)
         {
-            let (ours, theirs) = (self.substitute_value(ours, &new.known), self.substitute_value(theirs, &old.known));
+            let (ours, theirs) =
+                (self.checker.substitute_value(ours, &new.known), self.checker.substitute_value(theirs, &old.known));
             if ours != theirs && ours != ClassId::UNKNOWN && theirs != ClassId::UNKNOWN {
-                return Some(format!("it takes {} where that takes {}", self.name_of(ours), self.name_of(theirs)));
+                return Some(format!(
+                    "it takes {} where that takes {}",
+                    self.checker.name_of(ours),
+                    self.checker.name_of(theirs)
+                ));
             }
         }
 
         let ours = match new.result {
-            Returns::Type(ty) => self.substitute_value(ty, &new.known),
+            Returns::Type(ty) => self.checker.substitute_value(ty, &new.known),
             Returns::Receiver => earlier.owner,
             Returns::Instance => ClassId::OBJ,
         };
-        let is_hook = self.program.is_metaclass(later.owner) && HOOKS.contains(&later.name.as_str());
+        let is_in_metaclass = self.checker.program.is_metaclass(later.owner);
+        let hook = Hook::ALL.iter().copied().find(|hook| is_in_metaclass && hook.name() == later.name.as_str());
         let wanted = match old.result {
-            _ if is_hook && (matches!(ours, ClassId::OBJ | ClassId::DYN) || later.name.as_str() == "set") => {
-                return None;
-            }
+            _ if hook == Some(Hook::Set) => return None,
+            _ if hook.is_some_and(may_answer_anything) && matches!(ours, ClassId::OBJ | ClassId::DYN) => return None,
             Returns::Type(ClassId::NULL) | Returns::Instance => return None,
             Returns::Receiver if new.result == Returns::Receiver || ours == ClassId::UNKNOWN => return None,
             Returns::Receiver => "Self",
             Returns::Type(theirs) => {
-                let theirs = self.substitute_value(theirs, &old.known);
-                if ours != ClassId::NULL && self.is_subtype(ours, theirs) || theirs == ClassId::UNKNOWN {
+                let theirs = self.checker.substitute_value(theirs, &old.known);
+                if ours != ClassId::NULL && self.checker.is_subtype(ours, theirs) || theirs == ClassId::UNKNOWN {
                     return None;
                 }
-                self.name_of(theirs)
+                self.checker.name_of(theirs)
             }
         };
-        Some(format!("its result is {}, which does not fit {wanted}", self.name_of(ours)))
+        Some(format!("its result is {}, which does not fit {wanted}", self.checker.name_of(ours)))
     }
+}
+
+/// Whether an override of the hook may declare its result as `Obj` or `Dyn`. Whoever asks it then checks the answer.
+fn may_answer_anything(hook: Hook) -> bool {
+    !matches!(hook, Hook::Allocate | Hook::InitObj | Hook::ReadType)
 }

@@ -1,0 +1,40 @@
+//! Annotations: the objects that they make, and the library's marks, which make none.
+
+use jmf_diagnostics::Sources;
+use jmf_grammar::ast::Annotation;
+use jmf_ir::{TemplateId, Value};
+
+use crate::Checker;
+use crate::code::Source;
+use crate::items::Env;
+
+/// Whether this is the library's mark for `Operation::is_per_class`.
+pub(crate) fn is_per_class_mark(annotation: &Annotation, sources: &Sources) -> bool {
+    annotation.name.symbol.as_str() == "_PerClass" && sources[annotation.span.file].is_library
+}
+
+impl Checker {
+    pub(crate) fn annotations_of(&mut self, template: TemplateId) -> Vec<Value> {
+        let Some(operation) = self.templates[template].operation().cloned() else { return Vec::new() };
+        self.evaluate_annotations(&self.templates[template].env.clone(), &operation.annotations)
+    }
+
+    /// Each annotation is made once. One that fails is left out.
+    pub(crate) fn evaluate_annotations(&mut self, env: &Env, annotations: &[Annotation]) -> Vec<Value> {
+        let mut values = Vec::new();
+        for annotation in annotations {
+            if !is_per_class_mark(annotation, &self.program.sources)
+                && !self.comptime.annotations.contains_key(&annotation.span)
+            {
+                self.comptime.annotations.insert(annotation.span, None);
+                let source = Source::Annotation { name: annotation.name, args: annotation.args[..].into() };
+                let name = format!("@{}", annotation.name.symbol);
+                let template = self.templates.add(name, annotation.span, &Env::new(env.module, env.scope), source);
+                let value = self.run_template(template);
+                self.comptime.annotations.insert(annotation.span, value);
+            }
+            values.extend(self.comptime.annotations.get(&annotation.span).copied().flatten());
+        }
+        values
+    }
+}

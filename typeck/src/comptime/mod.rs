@@ -1,0 +1,64 @@
+//! Running JMF while checking: declarations, annotations and the hooks.
+//!
+//! [`Comptime`] owns the budgets of evaluation, and remembers each hook's answers and each annotation's value.
+
+mod annotations;
+mod budget;
+mod evaluation;
+mod hooks;
+mod members;
+
+use std::rc::Rc;
+
+use jmf_diagnostics::Span;
+use jmf_eval::{Evaluation, Limits};
+use jmf_ir::{ClassId, Hook, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(crate) use annotations::is_per_class_mark;
+pub(crate) use hooks::{Answer, name_in};
+
+use budget::Budget;
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// How many steps one compile-time evaluation may take.
+    pub hook_steps: u64,
+    /// Shows one line that compile-time code gave to `trace`.
+    pub trace: fn(&str),
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { hook_steps: Limits::COMPILE_TIME.steps, trace: |_| {} }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Comptime {
+    options: Options,
+    budget: Budget,
+    /// Typing hooks change nothing, so each question is asked once.
+    answers: FxHashMap<Question, Rc<Evaluation>>,
+    /// The classes for which a failure of `members()` has been looked for.
+    vetted: FxHashSet<ClassId>,
+    /// By their place. `None` while one is being made, and after an error.
+    annotations: FxHashMap<Span, Option<Value>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Question {
+    class: ClassId,
+    hook: Hook,
+    args: Vec<Value>,
+}
+
+impl Comptime {
+    pub fn new(options: Options) -> Self {
+        Comptime { options, ..Comptime::default() }
+    }
+
+    pub fn trace(&self, text: &str) {
+        (self.options.trace)(text);
+    }
+}

@@ -1,0 +1,43 @@
+//! What tools ask about a program: what a name refers to, what could stand in its place, its classes and its tests.
+//!
+//! [`Notes`] owns what the ordinary checker tells an editor while it runs, so that the two never disagree. Everything
+//! else here only asks the other folders, and nothing here knows a protocol.
+
+mod completion;
+mod descriptions;
+mod notes;
+mod survey;
+mod tests;
+
+use jmf_diagnostics::Span;
+
+pub use completion::{CURSOR_NAME, complete};
+pub use descriptions::{Description, NameKind};
+pub(crate) use notes::{Notes, Referent, Surroundings};
+pub use tests::Test;
+
+use crate::items::{Loader, SourcePath, Text, check_program, load_program};
+use crate::{Checker, Options};
+use descriptions::Describer;
+
+/// Like [`crate::check`], and prepares for [`Checker::describe_at`].
+pub fn check_for_editor(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
+    let mut checker = Checker::new(options);
+    checker.notes.keep_mentions();
+    load_program(&mut checker, root, text, loader);
+    check_program(&mut checker);
+    checker
+}
+
+impl Checker {
+    /// The name that touches this offset of the root file, and what it means.
+    pub fn describe_at(&mut self, offset: u32) -> Option<(Span, Description)> {
+        let file = self.root_file();
+        let touches = |span: Span| span.file == file && (span.start..=span.end).contains(&offset);
+        if let Some((name, referent)) = self.notes.last_mention(touches) {
+            return Some((name.span, Describer { checker: self }.describe(name.symbol, &referent)?));
+        }
+        let description = Describer { checker: self }.declaration_where(touches)?;
+        Some((description.declared?, description))
+    }
+}

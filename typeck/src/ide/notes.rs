@@ -1,0 +1,95 @@
+//! What the checker notes for an editor on its way. Without one, it notes nothing.
+
+use jmf_diagnostics::Span;
+use jmf_grammar::ast::Name;
+use jmf_ir::ClassId;
+use rustc_hash::FxHashMap;
+
+use crate::Checker;
+use crate::items::{Entity, Env, ScopeId};
+
+#[derive(Default)]
+pub(crate) struct Notes {
+    /// What each name in the user's files turned out to mean.
+    mentions: Option<FxHashMap<Span, (Name, Referent)>>,
+    /// The name that is being typed.
+    cursor: Option<Span>,
+    surroundings: Option<Surroundings>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Referent {
+    Local {
+        declared: Span,
+        ty: ClassId,
+    },
+    Global(Entity, Span),
+    Slot {
+        class: ClassId,
+    },
+    /// With `after`, a send to `super`.
+    Send {
+        class: ClassId,
+        after: Option<ClassId>,
+        args: Vec<ClassId>,
+        result: ClassId,
+    },
+    New {
+        class: ClassId,
+        arity: usize,
+    },
+}
+
+pub(crate) enum Surroundings {
+    /// After a `.`, with the receiver's value if that is a class.
+    Member {
+        class: ClassId,
+        known: Option<ClassId>,
+    },
+    /// After a `::`.
+    Package(Env, ScopeId),
+    Bare {
+        env: Env,
+        locals: Vec<(Name, ClassId)>,
+        class: Option<ClassId>,
+    },
+}
+
+impl Notes {
+    pub(super) fn keep_mentions(&mut self) {
+        self.mentions.get_or_insert_default();
+    }
+
+    pub(super) fn last_mention(&self, is_wanted: impl Fn(Span) -> bool) -> Option<(Name, Referent)> {
+        let wanted = self.mentions.as_ref()?.values().filter(|(name, _)| is_wanted(name.span));
+        wanted.max_by_key(|(name, _)| name.span.start).cloned()
+    }
+
+    pub(super) fn place_cursor(&mut self, name: Span) {
+        self.cursor = Some(name);
+    }
+
+    /// The first to meet the name at the cursor knows most about it.
+    pub fn offer(&mut self, name: Name, surroundings: impl FnOnce() -> Surroundings) {
+        if self.cursor == Some(name.span) {
+            self.surroundings.get_or_insert_with(surroundings);
+        }
+    }
+
+    pub(super) fn take_surroundings(&mut self) -> Option<Surroundings> {
+        self.surroundings.take()
+    }
+}
+
+impl Checker {
+    /// The first meaning stays: `Point(1)` mentions the class, though it also sends `new`.
+    pub(crate) fn mention(&mut self, name: Name, referent: impl FnOnce() -> Referent) {
+        let sources = &self.program.sources;
+        if let Some(mentions) = &mut self.notes.mentions
+            && !sources[name.span.file].is_library
+            && sources.text(name.span) == name.symbol.as_str()
+        {
+            mentions.entry(name.span).or_insert_with(|| (name, referent()));
+        }
+    }
+}

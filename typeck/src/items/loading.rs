@@ -1,0 +1,131 @@
+//! Finds and parses the files of a program.
+
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use jmf_diagnostics::{Id, Span};
+use jmf_grammar::ast::Item;
+use rustc_hash::FxHashMap;
+
+use super::declarations::{Declarer, declare_kernel_package};
+use super::scopes::ScopeId;
+use super::{Module, ModuleId};
+use crate::Checker;
+use crate::stack::grow_stack;
+
+/// Finds the user's files. An error is a sentence for the user.
+pub trait Loader {
+    fn resolve(&self, from: &SourcePath, import: &str) -> Result<SourcePath, String>;
+    fn read(&self, path: &SourcePath) -> Result<Text, String>;
+}
+
+#[derive(Clone, Debug)]
+pub struct SourcePath {
+    /// As messages show it.
+    pub name: String,
+    /// The same for every way to name one file.
+    pub identity: PathBuf,
+}
+
+pub struct Text {
+    pub text: String,
+    /// Why the file could not be decoded, and at which offset.
+    pub problem: Option<(Id, u32, String)>,
+}
+
+/// Declares everything in the prelude, in the root file, and in what that imports.
+pub(crate) fn load_program(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader) {
+    let mut search = Search { checker, loader, files: FxHashMap::default(), library: FxHashMap::default() };
+    search.load_prelude();
+    search.load_file(&root, text);
+    for module in checker.items.run_order.clone() {
+        Declarer::new(checker, module).declare_implicit_globals();
+    }
+}
+
+struct Search<'a> {
+    checker: &'a mut Checker,
+    loader: &'a dyn Loader,
+    /// The modules that have been met.
+    files: FxHashMap<PathBuf, ModuleId>,
+    library: FxHashMap<&'static str, ModuleId>,
+}
+
+impl Search<'_> {
+    fn load_prelude(&mut self) {
+        let prelude = self.checker.items.new_scope(None);
+        for module in jmf_stdlib::MODULES.iter().filter(|module| module.is_implicit()) {
+            let text = Text { text: module.text.into(), problem: None };
+            let (id, items) = self.parse_module(module.name.into(), text, true, prelude);
+            Declarer::new(self.checker, id).declare_items(items);
+        }
+        declare_kernel_package(self.checker);
+    }
+
+    fn parse_module(&mut self, name: String, text: Text, is_library: bool, scope: ScopeId) -> (ModuleId, Vec<Item>) {
+        let file = self.checker.program.sources.add(name, text.text, is_library);
+        let is_incomplete = text.problem.is_some();
+        let (ast, diagnostics) = match text.problem {
+            Some((id, offset, message)) => {
+                self.checker.error(id, Span { file, start: offset, end: offset }, message);
+                Default::default()
+            }
+            None => jmf_grammar::parse(file, &self.checker.program.sources[file].text),
+        };
+        diagnostics.into_iter().for_each(|diagnostic| self.checker.report(diagnostic));
+        let (exprs, statements, imports) = (Rc::new(ast.exprs), Rc::default(), Vec::new());
+        let module = Module { file, is_library, exprs, usage: None, statements, scope, imports, is_incomplete };
+        (self.checker.items.modules.push(module), ast.items)
+    }
+
+    fn load_file(&mut self, path: &SourcePath, text: Text) -> ModuleId {
+        let scope = self.checker.items.new_scope(None);
+        let (module, items) = self.parse_module(path.name.clone(), text, false, scope);
+        self.files.insert(path.identity.clone(), module);
+        self.load_imports(module, path, items);
+        module
+    }
+
+    fn load_imports(&mut self, module: ModuleId, from: &SourcePath, items: Vec<Item>) {
+        for item in &items {
+            let Item::Import { path, span } = item else { continue };
+            match grow_stack(|| self.import(from, path)) {
+                Ok(imported) => self.checker.items.modules[module].imports.push(imported),
+                Err(message) => {
+                    self.checker.error(Id::UnknownImport, *span, message);
+                    self.checker.items.modules[module].is_incomplete = true;
+                }
+            }
+        }
+        Declarer::new(self.checker, module).declare_items(items);
+        self.checker.items.run_order.push(module);
+    }
+
+    fn import(&mut self, from: &SourcePath, import: &str) -> Result<ModuleId, String> {
+        if import.starts_with("std/") {
+            return self.import_library(from, import.strip_suffix(".jmf").unwrap_or(import));
+        }
+        let path = self.loader.resolve(from, import)?;
+        match self.files.get(&path.identity) {
+            Some(&known) => Ok(known),
+            None => Ok(self.load_file(&path, self.loader.read(&path)?)),
+        }
+    }
+
+    fn import_library(&mut self, from: &SourcePath, name: &str) -> Result<ModuleId, String> {
+        let stem = |module: &jmf_stdlib::Module| module.name.trim_end_matches(".jmf");
+        let Some(source) = jmf_stdlib::MODULES.iter().find(|module| stem(module) == name) else {
+            let public = jmf_stdlib::MODULES.iter().filter(|module| !module.is_implicit()).map(stem);
+            let public: Vec<_> = public.filter(|name| name.matches('/').count() == 1).collect();
+            return Err(format!("the standard library has no module '{name}'; it has {}", public.join(", ")));
+        };
+        if let Some(&known) = self.library.get(source.name) {
+            return Ok(known);
+        }
+        let (scope, text) = (self.checker.items.new_scope(None), Text { text: source.text.into(), problem: None });
+        let (module, items) = self.parse_module(source.name.into(), text, true, scope);
+        self.library.insert(source.name, module);
+        self.load_imports(module, from, items);
+        Ok(module)
+    }
+}

@@ -1,0 +1,108 @@
+//! What the source declares: modules, scopes, classes, constants and globals.
+//!
+//! [`Items`] owns the parsed files and the meaning of each top-level name. Loading fills it in, and from then on only
+//! the values of constants and the types of globals are added. Other folders read it by index.
+
+mod class_declarations;
+mod declarations;
+mod loading;
+mod paths;
+mod scopes;
+mod usage;
+mod values;
+mod whole_program;
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+use jmf_diagnostics::{FileId, Span};
+use jmf_grammar::ast::{Expr, ExprId, Statement};
+use jmf_ir::GlobalId;
+
+pub(crate) use class_declarations::{ClassDecl, ClassDeclId};
+pub(crate) use declarations::KERNEL_PACKAGE;
+pub(crate) use loading::load_program;
+pub use loading::{Loader, SourcePath, Text};
+pub(crate) use scopes::{Definition, Entity, Env, ScopeId, Visibility};
+pub(crate) use usage::Usage;
+pub(crate) use whole_program::check_program;
+
+use crate::Checker;
+use scopes::Scope;
+use values::{ConstDecl, ConstId, GlobalDecl};
+
+index_vec::define_index_type! { pub(crate) struct ModuleId = u32; }
+
+pub(crate) type Exprs = IndexVec<ExprId, Expr>;
+
+pub(crate) struct Module {
+    pub file: FileId,
+    pub is_library: bool,
+    pub exprs: Rc<Exprs>,
+    pub statements: Rc<[Statement]>,
+    /// Its own top-level names. The implicit modules share theirs.
+    pub scope: ScopeId,
+    imports: Vec<ModuleId>,
+    usage: Option<Rc<Usage>>,
+    /// Whether some of its text, or an import, is missing.
+    is_incomplete: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Items {
+    modules: IndexVec<ModuleId, Module>,
+    /// The modules that are not implicit, each after those that it imports; so the root is last.
+    run_order: Vec<ModuleId>,
+    scopes: IndexVec<ScopeId, Scope>,
+    classes: IndexVec<ClassDeclId, Rc<ClassDecl>>,
+    consts: IndexVec<ConstId, ConstDecl>,
+    globals: IndexVec<GlobalId, GlobalDecl>,
+}
+
+impl Items {
+    pub fn root(&self) -> Option<ModuleId> {
+        self.run_order.last().copied()
+    }
+
+    pub fn class_decls(&self) -> impl Iterator<Item = &Rc<ClassDecl>> {
+        self.classes.iter()
+    }
+
+    pub fn span_of(&self, env: &Env, expr: ExprId) -> Span {
+        self.modules[env.module].exprs[expr].span
+    }
+
+    /// Whether an error has hidden some declarations from the module, so that no name is sure to be wrong.
+    pub fn may_declare_anything(&self, module: ModuleId) -> bool {
+        let module = &self.modules[module];
+        module.is_incomplete || module.imports.iter().any(|&import| self.modules[import].is_incomplete)
+    }
+
+    pub fn usage(&mut self, module: ModuleId) -> Rc<Usage> {
+        let module = &mut self.modules[module];
+        module.usage.get_or_insert_with(|| Rc::new(Usage::of(&module.exprs))).clone()
+    }
+}
+
+impl Index<ModuleId> for Items {
+    type Output = Module;
+
+    fn index(&self, module: ModuleId) -> &Module {
+        &self.modules[module]
+    }
+}
+
+impl Index<ClassDeclId> for Items {
+    type Output = Rc<ClassDecl>;
+
+    fn index(&self, decl: ClassDeclId) -> &Rc<ClassDecl> {
+        &self.classes[decl]
+    }
+}
+
+impl Checker {
+    pub fn root_file(&self) -> FileId {
+        self.items.root().map(|root| self.items[root].file).unwrap_or_default()
+    }
+}

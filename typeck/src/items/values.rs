@@ -1,0 +1,115 @@
+//! Top-level constants and globals, whose types may have to be inferred.
+
+use jmf_diagnostics::{Diagnostic, Id};
+use jmf_grammar::ast::{Binding, ExprId, ExprKind, Name};
+use jmf_ir::{ClassId, GlobalId, Op, Program, TemplateId, Term, Value};
+
+use super::Items;
+use super::scopes::Env;
+use crate::Checker;
+use crate::memo::Memo;
+
+index_vec::define_index_type! { pub(crate) struct ConstId = u32; }
+
+pub(super) struct ConstDecl {
+    name: Name,
+    template: TemplateId,
+    /// With its type; `None` after an error.
+    value: Memo<Option<(Value, ClassId)>>,
+}
+
+pub(super) struct GlobalDecl {
+    binding: Binding,
+    env: Env,
+    ty: Memo<ClassId>,
+}
+
+impl ConstDecl {
+    pub fn new(name: Name, template: TemplateId) -> Self {
+        ConstDecl { name, template, value: Memo::Unasked }
+    }
+}
+
+impl GlobalDecl {
+    pub fn new(binding: Binding, env: Env) -> Self {
+        GlobalDecl { binding, env, ty: Memo::Unasked }
+    }
+}
+
+impl Items {
+    pub fn binding_of(&self, global: GlobalId) -> Binding {
+        self.globals[global].binding
+    }
+
+    pub fn set_global_type(&mut self, program: &mut Program, global: GlobalId, ty: ClassId) {
+        self.globals[global].ty = Memo::Done(ty);
+        program.globals[global].ty = ty;
+    }
+}
+
+impl Checker {
+    /// The value and its type.
+    pub(crate) fn constant(&mut self, id: ConstId) -> Option<(Value, ClassId)> {
+        let (name, template) = (self.items.consts[id].name, self.items.consts[id].template);
+        match self.items.consts[id].value {
+            Memo::Done(known) => return known,
+            Memo::Asking => {
+                self.error(Id::Cycle, name.span, format!("the constant '{}' depends on itself", name.symbol));
+                return None;
+            }
+            Memo::Unasked => self.items.consts[id].value = Memo::Asking,
+        }
+        let value = self.template_body(template).ok().and_then(|body| {
+            // The body ends by converting the value, which has the constant's type, to `Obj`.
+            let last = body.blocks.iter().rfind(|block| matches!(block.term, Term::Return(_)));
+            let conversion = last.and_then(|block| block.insts.last()).filter(|inst| inst.op == Op::Convert);
+            Some((self.run_template(template)?, body.types[conversion?.args[0]]))
+        });
+        self.items.consts[id].value = Memo::Done(value);
+        value
+    }
+
+    pub(crate) fn global_type(&mut self, global: GlobalId) -> ClassId {
+        let (binding, env) = (self.items.globals[global].binding, self.items.globals[global].env.clone());
+        match self.items.globals[global].ty {
+            Memo::Done(ty) => return ty,
+            Memo::Asking => {
+                let name = binding.name.symbol;
+                let message = format!("the type of '{name}' cannot be inferred, because its value uses '{name}'");
+                let diagnostic = Diagnostic::error(Id::Cycle, binding.name.span, message);
+                self.report(diagnostic.note(format!("write the type, as in {name}:Int = …")));
+                return ClassId::UNKNOWN;
+            }
+            Memo::Unasked => self.items.globals[global].ty = Memo::Asking,
+        }
+        let ty = self.blaming(binding.name.span, |checker| match binding.ty {
+            Some(ty) => checker.value_type(&env, ty),
+            None => checker
+                .written_closure_type(&env, binding.value)
+                .unwrap_or_else(|| crate::body::infer(checker, &env, binding.value)),
+        });
+        self.items.set_global_type(&mut self.program, global, ty);
+        ty
+    }
+
+    /// For the code that gives a global its first value. `None` leaves it to that code to infer the type and to set it,
+    /// which saves checking the value twice.
+    pub(crate) fn expected_global_type(&mut self, global: GlobalId) -> Option<ClassId> {
+        let GlobalDecl { binding, ref env, ty } = self.items.globals[global];
+        let env = env.clone();
+        if binding.ty.is_some() || ty != Memo::Unasked || self.written_closure_type(&env, binding.value).is_some() {
+            return Some(self.global_type(global));
+        }
+        self.items.globals[global].ty = Memo::Asking;
+        None
+    }
+
+    /// The type of an `op` that states all of it, and so may use the variable that it is assigned to.
+    fn written_closure_type(&mut self, env: &Env, value: ExprId) -> Option<ClassId> {
+        let exprs = self.items[env.module].exprs.clone();
+        let ExprKind::Closure { params, result: Some(result), .. } = &exprs[value].kind else { return None };
+        let params: Vec<_> = self.param_types(env, params).into_iter().collect::<Option<_>>()?;
+        let result = self.value_type(env, *result);
+        Some(self.program.function_of(&params, result))
+    }
+}

@@ -1,0 +1,108 @@
+//! Asks every question about the user's files, so that each error is found whether or not the program would meet it.
+
+use jmf_ir::{Applied, ClassId, ClassKind, TemplateId, Value};
+use rustc_hash::FxHashSet;
+
+use super::ModuleId;
+use super::class_declarations::ClassDeclId;
+use super::scopes::{Entity, ScopeId};
+use crate::Checker;
+use crate::classes::check_overrides;
+use crate::code::{check_instances, start_with_statements};
+
+pub(crate) fn check_program(checker: &mut Checker) {
+    let items = &checker.items;
+    let modules: Vec<_> = items.run_order.iter().copied().filter(|&module| !items[module].is_library).collect();
+    let statements = Sweep { checker }.check_modules(&modules);
+    start_with_statements(checker, statements);
+    check_instances(checker);
+    Sweep { checker }.finish_made_classes();
+    for global in checker.items.globals.indices() {
+        let ty = checker.global_type(global);
+        checker.program.globals[global].initial = jmf_mop::initial_value(checker, ty).unwrap_or(Value::Null);
+    }
+    checker.types.end_checking(&checker.program);
+}
+
+impl Checker {
+    /// Checks the library modules that the program has loaded, and not only what it uses of them.
+    pub fn check_library(&mut self) {
+        let modules: Vec<_> = self.items.modules.indices().filter(|&module| self.items[module].is_library).collect();
+        Sweep { checker: self }.check_modules(&modules);
+    }
+}
+
+struct Sweep<'a> {
+    checker: &'a mut Checker,
+}
+
+impl Sweep<'_> {
+    /// Gives the templates of their statements.
+    fn check_modules(&mut self, modules: &[ModuleId]) -> Vec<TemplateId> {
+        let mut scopes: Vec<_> = modules.iter().map(|&module| self.checker.items[module].scope).collect();
+        scopes.dedup();
+        scopes.into_iter().for_each(|scope| self.evaluate_declarations(scope));
+
+        // Statements come before operations, because checking them in order finds the types of the globals.
+        let mains: Vec<_> = modules.iter().map(|&module| self.checker.check_statements(module)).collect();
+        let wanted: FxHashSet<_> = modules.iter().collect();
+        for template in self.checker.templates.ids() {
+            if wanted.contains(&self.checker.templates[template].env.module) {
+                self.checker.template_body(template).ok();
+                self.checker.annotations_of(template);
+                self.checker.templates[template]
+                    .params
+                    .clone()
+                    .into_iter()
+                    .for_each(|param| _ = self.checker.bound_of(param));
+            }
+        }
+        for decl in self.checker.items.classes.indices() {
+            if wanted.contains(&self.checker.items[decl].env.module) {
+                self.check_class(decl);
+            }
+        }
+        mains
+    }
+
+    fn evaluate_declarations(&mut self, scope: ScopeId) {
+        for definition in self.checker.items.definitions(scope).clone().into_values() {
+            match definition.entity {
+                Entity::Class(decl) => {
+                    drop(self.checker.items[decl].env.self_type.map(|class| self.checker.finish_class(class)))
+                }
+                Entity::Const(id) => drop(self.checker.constant(id)),
+                Entity::Package(_, inner) => self.evaluate_declarations(inner),
+                Entity::Operations(_) | Entity::Global(_) | Entity::Broken => {}
+            }
+        }
+    }
+
+    fn check_class(&mut self, decl: ClassDeclId) {
+        let decl = self.checker.items[decl].clone();
+        let class = decl.env.self_type.unwrap_or(decl.class);
+        decl.params.iter().for_each(|&param| _ = self.checker.bound_of(param));
+        for (attribute, _) in decl.attributes.values() {
+            self.checker.evaluate_annotations(&decl.env, &attribute.annotations);
+        }
+        if self.checker.finish_class(class).is_ok() {
+            self.checker.blaming(decl.name.span, |checker| check_overrides(checker, class));
+        }
+    }
+
+    /// Classes that compile-time code made and never used are part of the executable all the same.
+    fn finish_made_classes(&mut self) {
+        let mut next = ClassId::OBJ;
+        while next < self.checker.program.classes.next_idx() && !self.checker.types.has_met_too_deep_type() {
+            let is_metaclass_application =
+                matches!(self.checker.program[next].kind, ClassKind::Applied(Applied::Metaclass(_), _));
+            if (self.checker.classes.is_adopted(next) || is_metaclass_application)
+                && self.checker.finish_class(next).is_ok()
+            {
+                check_overrides(self.checker, next);
+            }
+            self.checker.check_class_arguments(next);
+            next += 1;
+        }
+    }
+}
