@@ -1,7 +1,8 @@
 //! Completion. The text is mended around the cursor until it parses there, and the checker says what fits.
 
 use jmf_typeck::{CURSOR_NAME, Description, NameKind};
-use serde_json::{Value, json};
+use lsp_types::{CompletionItem, CompletionItemKind, Documentation};
+use serde_json::Value;
 
 use super::documents::{Workspace, text_of};
 use super::{Reply, places};
@@ -9,14 +10,14 @@ use super::{Reply, places};
 /// What a half-written statement may lack after the name and its brackets.
 const ENDINGS: [&str; 7] = ["", ";", " {};", " {} else null;", " { _ -> null };", " = null;", ");"];
 
-pub fn complete(workspace: &Workspace, params: &Value) -> Reply {
+pub fn complete(workspace: &Workspace, params: &Value) -> Reply<Vec<CompletionItem>> {
     let document = workspace.document(params)?;
     let text = &document.source().text;
     let (before, after) = text.split_at(places::offset(text, &params["position"])?);
     let is_in_name = |character: char| character.is_alphanumeric() || character == '_';
     let (before, after) = (before.trim_end_matches(is_in_name), after.trim_start_matches(is_in_name));
     let (line_before, line_after) = (before.rsplit('\n').next(), after.split('\n').next());
-    let Some(mut closers) = open_brackets(line_before.unwrap_or_default()) else { return Ok(json!([])) };
+    let Some(mut closers) = open_brackets(line_before.unwrap_or_default()) else { return Ok(Vec::new()) };
     if line_after.is_some_and(|rest| rest.contains([')', ']'])) {
         closers.clear();
     }
@@ -48,29 +49,27 @@ fn open_brackets(line: &str) -> Option<String> {
 }
 
 /// The checker lists the nearest names first.
-fn item((rank, description): (usize, &Description)) -> Value {
-    let mut item = json!({
-        "label": description.name.as_str(),
-        "kind": item_kind(description.kind),
-        "detail": description.signature,
-        "sortText": format!("{rank:06}"),
-    });
-    if let Some(metaclass) = description.provider {
-        item["documentation"] = format!("Provided by the metaclass {metaclass}.").into();
+fn item((rank, description): (usize, &Description)) -> CompletionItem {
+    let origin = description.provider.map(|metaclass| format!("Provided by the metaclass {metaclass}."));
+    CompletionItem {
+        label: description.name.to_string(),
+        kind: Some(item_kind(description.kind)),
+        detail: Some(description.signature.clone()),
+        sort_text: Some(format!("{rank:06}")),
+        documentation: origin.map(Documentation::String),
+        ..CompletionItem::default()
     }
-    item
 }
 
-/// The protocol's `CompletionItemKind`.
-fn item_kind(kind: NameKind) -> u8 {
+fn item_kind(kind: NameKind) -> CompletionItemKind {
     match kind {
-        NameKind::Operation => 2,
-        NameKind::Function => 3,
-        NameKind::Constructor => 4,
-        NameKind::Slot => 5,
-        NameKind::Variable => 6,
-        NameKind::Class => 7,
-        NameKind::Package => 9,
-        NameKind::Constant => 21,
+        NameKind::Operation => CompletionItemKind::METHOD,
+        NameKind::Function => CompletionItemKind::FUNCTION,
+        NameKind::Constructor => CompletionItemKind::CONSTRUCTOR,
+        NameKind::Slot => CompletionItemKind::FIELD,
+        NameKind::Variable => CompletionItemKind::VARIABLE,
+        NameKind::Class => CompletionItemKind::CLASS,
+        NameKind::Package => CompletionItemKind::MODULE,
+        NameKind::Constant => CompletionItemKind::CONSTANT,
     }
 }

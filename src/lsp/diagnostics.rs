@@ -5,13 +5,14 @@ use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 
 use jmf_diagnostics::{Diagnostic, Sources};
 use lsp_server::Notification;
-use serde_json::{Value, json};
+use lsp_types::notification::{Notification as _, PublishDiagnostics};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams};
 
 use super::documents::{Analysis, Workspace};
-use super::places;
+use super::{places, wire};
 
 /// By the URI of the file that they lie in.
-type Findings = BTreeMap<String, Vec<Value>>;
+type Findings = BTreeMap<String, Vec<lsp_types::Diagnostic>>;
 
 #[derive(Default)]
 pub struct Publisher {
@@ -44,12 +45,13 @@ impl Publisher {
         // What a waiting document found may describe text that is gone.
         let current = self.findings.iter().filter(|(root, _)| !self.waiting.contains(root));
         let (all, mut seen) = (current.filter_map(|(_, found)| found.get(file)).flatten(), HashSet::new());
-        let distinct: Vec<_> = all.filter(|diagnostic| seen.insert(*diagnostic)).collect();
-        let mut params = json!({ "uri": file, "diagnostics": distinct });
+        let distinct = all.filter(|diagnostic| seen.insert(wire::json(diagnostic))).cloned().collect();
+        let mut params = wire::json(PublishDiagnosticsParams::new(wire::uri(file), distinct, None));
+        // The editor gets back its own number, even one that is too large for the protocol's type.
         if let Some(document) = workspace.get(file).filter(|document| document.version.is_number()) {
             params["version"] = document.version.clone();
         }
-        Notification::new("textDocument/publishDiagnostics".into(), params)
+        Notification::new(PublishDiagnostics::METHOD.into(), params)
     }
 }
 
@@ -63,19 +65,19 @@ fn findings(workspace: &Workspace, analysis: &mut Analysis) -> Findings {
     found
 }
 
-fn converted(diagnostic: &Diagnostic, sources: &Sources, workspace: &Workspace) -> Value {
-    const ERROR: u8 = 1;
-    const WARNING: u8 = 2;
+fn converted(diagnostic: &Diagnostic, sources: &Sources, workspace: &Workspace) -> lsp_types::Diagnostic {
     let related = diagnostic.labels.iter().filter_map(|label| {
-        Some(json!({ "location": workspace.location(sources, label.span)?, "message": label.text }))
+        let location = workspace.location(sources, label.span)?;
+        Some(DiagnosticRelatedInformation { location, message: label.text.clone() })
     });
     let lines: Vec<_> = [&diagnostic.message].into_iter().chain(&diagnostic.notes).map(String::as_str).collect();
-    json!({
-        "range": places::range(&sources[diagnostic.span.file], diagnostic.span),
-        "severity": if diagnostic.is_error() { ERROR } else { WARNING },
-        "code": diagnostic.id.name(),
-        "source": "jmf",
-        "message": lines.join("\n"),
-        "relatedInformation": related.collect::<Vec<_>>(),
-    })
+    lsp_types::Diagnostic {
+        range: places::range(&sources[diagnostic.span.file], diagnostic.span),
+        severity: Some(if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }),
+        code: Some(NumberOrString::String(diagnostic.id.name().into())),
+        source: Some("jmf".into()),
+        message: lines.join("\n"),
+        related_information: Some(related.collect()),
+        ..lsp_types::Diagnostic::default()
+    }
 }

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use jmf_diagnostics::{Diagnostic, FileId, Id, Source, Sources, Span, decode};
 use jmf_optimize::Site;
 use jmf_typeck::{Checker, Loader, Options, SourcePath, Text};
-use serde_json::{Value, json};
+use lsp_types::{Location, TextEdit};
+use serde_json::Value;
 use tempfile::TempDir;
 
-use super::{Reply, invalid, places};
+use super::{Reply, invalid, places, wire};
 use crate::loader::{FileLoader, identity, imported_path};
 
 pub struct Document {
@@ -49,13 +50,13 @@ impl Document {
     }
 
     /// None for a text that does not parse, whose errors the editor shows already.
-    pub fn formatting_edits(&self) -> Value {
+    pub fn formatting_edits(&self) -> Vec<TextEdit> {
         let (source, file) = (self.source(), FileId::default());
         let Some(formatted) = jmf_grammar::format(file, &source.text).ok().filter(|it| *it != source.text) else {
-            return json!([]);
+            return Vec::new();
         };
         let whole = places::range(source, Span { file, start: 0, end: source.text.len() as u32 });
-        json!([{ "range": whole, "newText": if self.has_crlf { formatted.replace('\n', "\r\n") } else { formatted } }])
+        vec![TextEdit::new(whole, if self.has_crlf { formatted.replace('\n', "\r\n") } else { formatted })]
     }
 }
 
@@ -161,9 +162,9 @@ impl Workspace {
         Some(self.document_at(&identity(&path)).map_or_else(|| places::uri_of(&path), |(uri, _)| uri.clone()))
     }
 
-    pub fn location(&self, sources: &Sources, span: Span) -> Option<Value> {
+    pub fn location(&self, sources: &Sources, span: Span) -> Option<Location> {
         let source = &sources[span.file];
-        Some(json!({ "uri": self.uri_of(source)?, "range": places::range(source, span) }))
+        Some(Location::new(wire::uri(&self.uri_of(source)?), places::range(source, span)))
     }
 
     fn library_copy(&self, source: &Source) -> Option<PathBuf> {

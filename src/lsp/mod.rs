@@ -7,19 +7,27 @@ mod navigation;
 mod outline;
 mod places;
 mod transport;
+mod wire;
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::RecvTimeoutError;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde_json::{Value, json};
+use lsp_types::notification::{self, LogMessage, Notification as _, ShowMessage};
+use lsp_types::request::{self, Request as _};
+use lsp_types::{
+    CompletionOptions, InitializeResult, LogMessageParams, MessageType, OneOf, PositionEncodingKind,
+    ServerCapabilities, ServerInfo, ShowMessageParams, TextDocumentSyncKind, TextDocumentSyncOptions,
+};
+use serde_json::Value;
 
 use crate::failure::{Failure, Outcome};
 use crate::output;
 use diagnostics::Publisher;
 use documents::Workspace;
+use wire::json;
 
 /// An editor asks for completions right after the edit, and they should not queue behind a whole check.
 const PAUSE_BEFORE_CHECKING: Duration = Duration::from_millis(5);
@@ -53,7 +61,8 @@ struct Server {
 pub fn execute(args: Args) -> Outcome {
     let workspace = Workspace::new(jmf_typeck::Options { hook_steps: args.hook_steps, trace: output::remark });
     let mut server = Server { phase: Phase::Starting, workspace, publisher: Publisher::default() };
-    match server.serve() {
+    let inbox = transport::listen().map_err(|error| Failure::io("cannot start a thread", &error))?;
+    match server.serve(&inbox) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::io("cannot write to the editor", &error))
         }
@@ -64,15 +73,16 @@ pub fn execute(args: Args) -> Outcome {
 }
 
 impl Server {
-    fn serve(&mut self) -> io::Result<()> {
-        let inbox = transport::listen();
+    fn serve(&mut self, inbox: &Receiver<transport::Incoming>) -> io::Result<()> {
         loop {
             let has_work = self.phase == Phase::Serving && self.publisher.has_work();
             let incoming =
                 if has_work { inbox.recv_timeout(PAUSE_BEFORE_CHECKING) } else { inbox.recv().map_err(Into::into) };
             match incoming {
                 Ok(Ok(Message::Request(request))) => transport::send(self.respond(request))?,
-                Ok(Ok(Message::Notification(notification))) if notification.method == "exit" => return Ok(()),
+                Ok(Ok(Message::Notification(notification))) if notification.method == notification::Exit::METHOD => {
+                    return Ok(());
+                }
                 Ok(Ok(Message::Notification(notification))) => self.take_note(&notification)?,
                 Ok(Ok(Message::Response(_))) => {}
                 Ok(Err(malformed)) => malformed.reply()?,
@@ -85,7 +95,7 @@ impl Server {
     fn publish_next(&mut self) -> io::Result<()> {
         match survive(|| Ok(self.publisher.check_next(&mut self.workspace))) {
             Ok(notifications) => notifications.into_iter().try_for_each(transport::send),
-            Err((_, reason)) => complain("window/showMessage", &reason),
+            Err((_, message)) => notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message }),
         }
     }
 
@@ -98,22 +108,26 @@ impl Server {
 
     fn answer(&mut self, method: &str, params: &Value) -> Reply {
         match (self.phase, method) {
-            (Phase::Starting, "initialize") => {
+            (Phase::Starting, request::Initialize::METHOD) => {
                 self.phase = Phase::Serving;
-                Ok(introduction())
+                Ok(json(introduction()))
             }
             (Phase::Starting, _) => Err((ErrorCode::ServerNotInitialized, "initialize must come first".into())),
             (Phase::ShutDown, _) => Err((ErrorCode::InvalidRequest, "the server has shut down".into())),
-            (_, "initialize") => Err((ErrorCode::InvalidRequest, "the server is initialized already".into())),
-            (_, "shutdown") => {
+            (_, request::Initialize::METHOD) => {
+                Err((ErrorCode::InvalidRequest, "the server is initialized already".into()))
+            }
+            (_, request::Shutdown::METHOD) => {
                 self.phase = Phase::ShutDown;
                 Ok(Value::Null)
             }
-            (_, "textDocument/completion") => completion::complete(&self.workspace, params),
-            (_, "textDocument/hover") => navigation::hover(&mut self.workspace, params),
-            (_, "textDocument/definition") => navigation::definition(&mut self.workspace, params),
-            (_, "textDocument/documentSymbol") => Ok(outline::symbols(self.workspace.document(params)?.source())),
-            (_, "textDocument/formatting") => Ok(self.workspace.document(params)?.formatting_edits()),
+            (_, request::Completion::METHOD) => completion::complete(&self.workspace, params).map(json),
+            (_, request::HoverRequest::METHOD) => navigation::hover(&mut self.workspace, params).map(json),
+            (_, request::GotoDefinition::METHOD) => navigation::definition(&mut self.workspace, params).map(json),
+            (_, request::DocumentSymbolRequest::METHOD) => {
+                Ok(json(outline::symbols(self.workspace.document(params)?.source())))
+            }
+            (_, request::Formatting::METHOD) => Ok(json(self.workspace.document(params)?.formatting_edits())),
             _ => Err((ErrorCode::MethodNotFound, format!("there is no method {method}"))),
         }
     }
@@ -121,16 +135,21 @@ impl Server {
     fn take_note(&mut self, Notification { method, params }: &Notification) -> io::Result<()> {
         let affected = match method.as_str() {
             _ if self.phase != Phase::Serving => return Ok(()),
-            "textDocument/didOpen" => self.workspace.open(params),
-            "textDocument/didChange" => self.workspace.change(params),
-            "textDocument/didClose" => self.workspace.close(params),
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => Ok(self.workspace.forget_analyses()),
+            notification::DidOpenTextDocument::METHOD => self.workspace.open(params),
+            notification::DidChangeTextDocument::METHOD => self.workspace.change(params),
+            notification::DidCloseTextDocument::METHOD => self.workspace.close(params),
+            notification::DidSaveTextDocument::METHOD | notification::DidChangeWatchedFiles::METHOD => {
+                Ok(self.workspace.forget_analyses())
+            }
             _ => return Ok(()),
         };
         match affected {
             Ok(uris) => self.publisher.schedule(uris),
             // A notification cannot be answered.
-            Err((_, reason)) => complain("window/logMessage", &format!("{method}: {reason}"))?,
+            Err((_, reason)) => notify::<LogMessage>(LogMessageParams {
+                typ: MessageType::ERROR,
+                message: format!("{method}: {reason}"),
+            })?,
         }
         Ok(())
     }
@@ -142,27 +161,33 @@ fn survive<T>(work: impl FnOnce() -> Reply<T>) -> Reply<T> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(bug)
 }
 
-fn complain(method: &str, message: &str) -> io::Result<()> {
-    const ERROR: u8 = 1;
-    transport::send(Notification::new(method.into(), json!({ "type": ERROR, "message": message })))
+fn notify<Kind: notification::Notification>(params: Kind::Params) -> io::Result<()> {
+    transport::send(Notification::new(Kind::METHOD.into(), json(params)))
 }
 
 fn invalid(reason: impl Into<String>) -> (ErrorCode, String) {
     (ErrorCode::InvalidParams, reason.into())
 }
 
-fn introduction() -> Value {
-    const INCREMENTAL: u8 = 2;
-    json!({
-        "serverInfo": { "name": "jmf", "version": env!("CARGO_PKG_VERSION") },
-        "capabilities": {
-            "positionEncoding": "utf-16",
-            "textDocumentSync": { "openClose": true, "change": INCREMENTAL, "save": true },
-            "completionProvider": { "triggerCharacters": ["."] },
-            "hoverProvider": true,
-            "definitionProvider": true,
-            "documentSymbolProvider": true,
-            "documentFormattingProvider": true,
+fn introduction() -> InitializeResult {
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        save: Some(true.into()),
+        ..TextDocumentSyncOptions::default()
+    };
+    let completion = CompletionOptions { trigger_characters: Some(vec![".".into()]), ..CompletionOptions::default() };
+    InitializeResult {
+        server_info: Some(ServerInfo { name: "jmf".into(), version: Some(env!("CARGO_PKG_VERSION").into()) }),
+        capabilities: ServerCapabilities {
+            position_encoding: Some(PositionEncodingKind::UTF16),
+            text_document_sync: Some(sync.into()),
+            completion_provider: Some(completion),
+            hover_provider: Some(true.into()),
+            definition_provider: Some(OneOf::Left(true)),
+            document_symbol_provider: Some(OneOf::Left(true)),
+            document_formatting_provider: Some(OneOf::Left(true)),
+            ..ServerCapabilities::default()
         },
-    })
+    }
 }

@@ -3,18 +3,19 @@
 use jmf_diagnostics::{Diagnostic, Source, Span};
 use jmf_optimize::Site;
 use jmf_typeck::Description;
-use serde_json::{Value, json};
+use lsp_types::{Hover, HoverContents, Location, MarkupContent, MarkupKind};
+use serde_json::Value;
 
 use super::documents::{Analysis, Workspace, uri_in};
 use super::{Reply, places};
 
-pub fn definition(workspace: &mut Workspace, params: &Value) -> Reply {
+pub fn definition(workspace: &mut Workspace, params: &Value) -> Reply<Option<Location>> {
     about_name(workspace, params, |workspace, analysis, _, description| {
         workspace.location(&analysis.checker.program.sources, description.declared?)
     })
 }
 
-pub fn hover(workspace: &mut Workspace, params: &Value) -> Reply {
+pub fn hover(workspace: &mut Workspace, params: &Value) -> Reply<Option<Hover>> {
     about_name(workspace, params, |_, analysis, span, description| {
         let accesses = accesses(analysis, span);
         let sources = &analysis.checker.program.sources;
@@ -24,22 +25,23 @@ pub fn hover(workspace: &mut Workspace, params: &Value) -> Reply {
         };
         let signature = format!("```jmf\n{}\n```", description.signature);
         let paragraphs: Vec<_> = [signature].into_iter().chain(origin).chain(accesses).collect();
-        let contents = json!({ "kind": "markdown", "value": paragraphs.join("\n\n") });
-        Some(json!({ "contents": contents, "range": places::range(&sources[span.file], span) }))
+        let contents =
+            HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") });
+        Some(Hover { contents, range: Some(places::range(&sources[span.file], span)) })
     })
 }
 
-fn about_name(
+fn about_name<T>(
     workspace: &mut Workspace,
     params: &Value,
-    answer: impl FnOnce(&Workspace, &mut Analysis, Span, Description) -> Option<Value>,
-) -> Reply {
+    answer: impl FnOnce(&Workspace, &mut Analysis, Span, Description) -> Option<T>,
+) -> Reply<Option<T>> {
     let offset = places::offset(&workspace.document(params)?.source().text, &params["position"])?;
     let answer = workspace.with_analysis(uri_in(params)?, |workspace, analysis| {
         let (span, description) = analysis.checker.describe_at(offset as u32)?;
         answer(workspace, analysis, span, description)
     });
-    Ok(answer.flatten().unwrap_or_default())
+    Ok(answer.flatten())
 }
 
 /// How the accesses written with this name are compiled. `x += 1` has two.

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use jmf_diagnostics::{Source, Span};
+use lsp_types::{Position, Range};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::{Reply, invalid};
 
@@ -34,16 +35,16 @@ fn from_windows(path: &str) -> String {
     path.strip_prefix("//").map_or_else(|| format!("/{path}"), str::to_owned)
 }
 
-pub fn range(source: &Source, span: Span) -> Value {
-    json!({ "start": position(source, span.start), "end": position(source, span.end) })
+pub fn range(source: &Source, span: Span) -> Range {
+    Range::new(position(source, span.start), position(source, span.end))
 }
 
-fn position(source: &Source, offset: u32) -> Value {
+fn position(source: &Source, offset: u32) -> Position {
     let place = source.position(offset);
     let start = source.line_range(place.line).map_or(0, |line| line.start);
     let before = source.text.get(start..offset as usize).unwrap_or_default();
     let is_ascii = before.len() == place.column as usize - 1;
-    json!({ "line": place.line - 1, "character": if is_ascii { before.len() } else { before.encode_utf16().count() } })
+    Position::new(place.line - 1, if is_ascii { before.len() } else { before.encode_utf16().count() } as u32)
 }
 
 /// A position past the end of its line, or of the text, means that end.

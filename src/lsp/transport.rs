@@ -39,17 +39,17 @@ pub fn send(message: impl Into<Message>) -> io::Result<()> {
 }
 
 /// Reads on a thread of its own, so that the server can tell whether more edits are waiting.
-pub fn listen() -> Receiver<Incoming> {
+pub fn listen() -> io::Result<Receiver<Incoming>> {
     let (sender, receiver) = mpsc::channel();
-    std::thread::spawn(move || {
+    std::thread::Builder::new().spawn(move || {
         let mut input = io::stdin().lock();
         while let Some(incoming) = read(&mut input) {
             if sender.send(incoming).is_err() {
                 break;
             }
         }
-    });
-    receiver
+    })?;
+    Ok(receiver)
 }
 
 /// `None` at the end of the input.

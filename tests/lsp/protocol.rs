@@ -55,3 +55,17 @@ fn every_beginning_of_a_program_gets_answers() {
         assert!(!client.ask("definition", &marked).is_array());
     }
 }
+
+#[test]
+fn a_document_keeps_its_uri_and_version_however_odd() {
+    let mut client = Client::new();
+    for uri in ["file:///no such/größe [1].jmf", "file:///c%3A/%c3%a9%20100%.jmf", "untitled:Untitled-1", ""] {
+        let document = json!({ "uri": uri, "version": 1u64 << 40, "text": "class P {}\nP.new().z;" });
+        client.notify("textDocument/didOpen", json!({ "textDocument": document }));
+        let published = &client.wait_for(|_| true)["params"];
+        assert_eq!((&published["uri"], &published["version"]), (&document["uri"], &document["version"]));
+        assert_eq!(published["diagnostics"][0]["relatedInformation"][0]["location"]["uri"], uri);
+        let params = json!({ "textDocument": { "uri": uri }, "position": { "line": 1, "character": 0 } });
+        assert_eq!(client.request("textDocument/definition", params)["result"]["uri"], uri);
+    }
+}
