@@ -2,7 +2,7 @@
 
 mod expectations;
 mod process;
-mod trials;
+pub mod trials;
 
 use std::path::{Path, PathBuf};
 

@@ -29,7 +29,7 @@ const RESOLUTIONS: [&str; 3] = ["static", "virtual", "dynamic"];
 
 type Test = Box<dyn FnOnce(&Program) -> Result<(), Failed> + Send>;
 
-struct Program {
+pub struct Program {
     path: PathBuf,
     expected: Expectations,
     /// The modes without flags share one executable, in this folder.
@@ -38,9 +38,7 @@ struct Program {
 
 /// The tests `name::check`, `name::native` and so on. A program that says nothing about running is only checked.
 pub fn trials(name: &str, path: &Path) -> Vec<Trial> {
-    let source = jmf_diagnostics::decode(&std::fs::read(path).unwrap()).text;
-    let program =
-        Arc::new(Program { path: path.to_owned(), expected: Expectations::of(&source), built: OnceLock::new() });
+    let program = Arc::new(Program::at(path));
     let trial = |aspect: &str, test: Test| {
         let program = program.clone();
         Trial::test(format!("{name}::{aspect}"), move || test(&program))
@@ -57,6 +55,11 @@ pub fn trials(name: &str, path: &Path) -> Vec<Trial> {
 }
 
 impl Program {
+    pub fn at(path: &Path) -> Self {
+        let source = jmf_diagnostics::decode(&std::fs::read(path).unwrap()).text;
+        Self { path: path.to_owned(), expected: Expectations::of(&source), built: OnceLock::new() }
+    }
+
     /// Runs in an empty folder, so that programs may write files.
     fn invoke(&self, arguments: &[&str], environment: &[(&str, &str)]) -> Finished {
         let folder = tempfile::tempdir().unwrap();
@@ -114,7 +117,7 @@ impl Program {
         verdict(faults, &finished)
     }
 
-    fn explain(&self) -> Result<(), Failed> {
+    pub fn explain(&self) -> Result<(), Failed> {
         let finished = self.invoke(&["explain", "--format", "json"], &[]);
         let (sites, mut faults) = (finished.json_lines(), Vec::from_iter(wrong_status(&finished, false)));
         let rank = |name: &str| RESOLUTIONS.iter().position(|&it| it == name).expect("a resolution's name");
@@ -122,9 +125,12 @@ impl Program {
             let on_line: Vec<_> = sites.iter().filter(|site| site["line"] == mark.line).collect();
             let worst = on_line.iter().map(|site| rank(site["resolution"].as_str().unwrap_or_default())).max();
             let wanted = mark.text.trim();
-            if !worst
-                .is_some_and(|worst| if wanted == "dynamic" { worst == rank(wanted) } else { worst <= rank(wanted) })
-            {
+            let allowed = match wanted {
+                "exactly virtual" => rank("virtual")..=rank("virtual"),
+                "dynamic" => rank(wanted)..=rank(wanted),
+                _ => 0..=rank(wanted),
+            };
+            if !worst.is_some_and(|worst| allowed.contains(&worst)) {
                 let found: Vec<_> = on_line.iter().map(ToString::to_string).collect();
                 faults.push(format!("line {}: wanted {wanted}, got [{}]", mark.line, found.join(", ")));
             }
