@@ -81,3 +81,14 @@ fn unknown_classes_and_errors_give_no_layout() {
     assert_eq!(project.exits(2, "layout a.jmf Absent").err, "error: a.jmf has no class Absent\n");
     assert_eq!(project.exits(1, "layout b.jmf").out, "");
 }
+
+#[test]
+fn the_readmes_picture_is_that_of_its_first_program() {
+    let program = include_str!("../../README.md").split("```").find_map(|block| block.strip_prefix("jmf")).unwrap();
+    let drawn = Project::new().with("a.jmf", program).exits(0, "layout a.jmf Product --format svg").out;
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/layout.svg");
+    if std::env::var_os("INSTA_UPDATE").is_some_and(|value| value == "always") {
+        std::fs::write(path, &drawn).unwrap();
+    }
+    assert!(std::fs::read_to_string(path).unwrap() == drawn, "INSTA_UPDATE=always draws docs/layout.svg again");
+}
