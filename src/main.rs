@@ -16,26 +16,21 @@ mod scratch;
 mod signals;
 mod svg;
 mod testing;
+mod threads;
 
 use std::process::ExitCode;
 
-use failure::Failure;
+use jmf_runtime::compiler::Allocator;
+use mimalloc::MiMalloc;
 
 /// The compiler makes many small allocations on several threads, which the system's allocator is slow at.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-/// The checker and the evaluator recurse along chains as long as a source file allows. Only touched pages cost memory.
-const STACK_BYTES: usize = 1 << 30;
+static ALLOCATOR: Allocator<MiMalloc> = Allocator(MiMalloc);
 
 fn main() -> ExitCode {
-    let command = commands::parse(std::env::args_os().collect());
-    crash::report_panics();
+    crash::report_crashes();
     signals::survive_file_limits();
-    let outcome = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| command.execute()) {
-        Ok(compiler) => compiler.join().unwrap_or(Err(Failure::Exit(failure::COMPILER_BUG))),
-        Err(error) => Err(Failure::io("cannot reserve the compiler's stack", &error)),
-    };
+    let outcome = threads::on_a_deep_stack(|| commands::parse(std::env::args_os().collect()).execute());
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     if let Some(message) = failure.message() {
         output::remark(&message);

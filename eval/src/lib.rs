@@ -53,7 +53,9 @@ pub fn fold_primitive(
 /// Runs a program, and gives its exit status. `max_heap` counts objects at the size that they have in an executable.
 pub fn interpret(world: &mut dyn World, entry: FuncId, host: &mut dyn Host, max_heap: Option<usize>) -> i32 {
     let room = jmf_runtime::system::available_memory() / memory::GREATEST_OVERHEAD;
-    let limits = Limits::for_program(max_heap.map_or(room, |chosen| chosen.min(room)));
+    let mut limits = Limits::for_program(max_heap.map_or(room, |chosen| chosen.min(room)));
+    // A call takes about 2 KB of the compiler's stack.
+    limits.frames = limits.frames.min(room * memory::GREATEST_OVERHEAD / 2048);
     let mut machine = Machine::new(world, Rules::Program(host), limits);
     let result = machine.run_program(entry);
     machine.end_program(result)

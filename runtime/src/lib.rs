@@ -8,7 +8,11 @@
 extern crate alloc;
 
 pub mod abi;
+#[cfg(not(embedded))]
+#[allow(unsafe_code)]
+pub mod compiler;
 mod encoding;
+mod lines;
 pub mod max_heap;
 #[cfg(not(embedded))]
 pub mod system;

@@ -1,8 +1,10 @@
 //! Files, standard input and memory for the interpreter, with failures as the text that a program shows.
 
 use std::io::{self, BufRead};
+use std::sync::{Mutex, PoisonError};
 
-use crate::encoding::{decode, decode_line};
+use crate::encoding::decode;
+use crate::lines::Lines;
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark. The mark is dropped; line ends stay as they are.
 pub fn read_file(path: &str) -> Result<String, String> {
@@ -32,9 +34,21 @@ pub fn is_same_file(first: &str, second: &str) -> bool {
 
 /// The next line of standard input without its line end, or `None` at the end.
 pub fn read_line() -> Option<String> {
-    let mut line = Vec::new();
-    io::stdin().lock().read_until(b'\n', &mut line).ok().filter(|&length| length > 0)?;
-    Some(decode_line(&line))
+    static LINES: Mutex<Lines> = Mutex::new(Lines::new());
+    let read_more = |bytes: &mut Vec<u8>| loop {
+        let mut input = io::stdin().lock();
+        match input.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(_) => return false,
+            Ok(read) => {
+                let count = read.len();
+                bytes.extend_from_slice(read);
+                input.consume(count);
+                return count > 0;
+            }
+        }
+    };
+    LINES.lock().unwrap_or_else(PoisonError::into_inner).next(read_more)
 }
 
 #[cfg(native)]

@@ -8,10 +8,11 @@ use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, Span, render};
 use rayon::prelude::*;
 
 use crate::discover::{self, Discovered};
-use crate::failure::{self, Failure, Outcome};
+use crate::failure::{self, Outcome};
 use crate::loader::{identity, read_source};
 use crate::output::{self, counted};
 use crate::pipeline::{Compilation, Rules};
+use crate::threads;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -67,7 +68,7 @@ struct Report {
 pub fn execute(args: Args) -> Outcome {
     let Discovered { files, mut troubles } = discover::source_files(&args.paths)?;
     let mut reports = Vec::new();
-    for outcome in check_all(&files, &args)? {
+    for outcome in check_all(&files, &args) {
         match outcome {
             Ok(report) => reports.push(report),
             Err(trouble) => troubles.push(trouble),
@@ -85,15 +86,12 @@ pub fn execute(args: Args) -> Outcome {
     failure::conclude(&troubles, errors > 0 || args.deny_warnings && warnings > 0)
 }
 
-fn check_all(files: &[PathBuf], args: &Args) -> Outcome<Vec<Outcome<Report>>> {
+fn check_all(files: &[PathBuf], args: &Args) -> Vec<Outcome<Report>> {
     let check_one = |file: &PathBuf| if args.syntax_only { parse(file) } else { check(file, args.rules) };
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(files.len());
-    if threads < 2 {
-        return Ok(files.iter().map(check_one).collect());
+    match threads::deep_pool(files.len()) {
+        Some(pool) => pool.install(|| files.par_iter().map(check_one).collect()),
+        None => files.iter().map(check_one).collect(),
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::STACK_BYTES).build();
-    let pool = pool.map_err(|error| Failure::Environment(format!("cannot start the checker's threads: {error}")))?;
-    Ok(pool.install(|| files.par_iter().map(check_one).collect()))
 }
 
 fn parse(path: &Path) -> Outcome<Report> {

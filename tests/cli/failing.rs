@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::process::Command;
 
+use crate::process::finish;
 use crate::project::{Project, exits, saved_variants};
 
 const RUNS: [&str; 2] = ["run", "run --interpret"];
@@ -77,6 +78,26 @@ fn a_file_that_cannot_grow_keeps_what_it_held() {
         // A limit on the size of files stands in for a full disk.
         assert!(exits(1, project.limited("ulimit -f 8192", line).arg("a.jmf")).err.starts_with("error: IOError"));
         assert_eq!(project.read("data"), b"earlier");
+    }
+}
+
+#[test]
+fn standard_input_is_read_however_it_was_saved() {
+    let reader =
+        "var line = readLine(); while (line != null) { println(line.length() + ' ' + line); line := readLine(); }";
+    let project = Project::new().with("a.jmf", reader).with("b.jmf", "print(readFile('/dev/stdin').length());");
+    project.exits(0, "build a.jmf");
+    // The long line spans several reads, and with the mark in front, a surrogate pair spans each two.
+    let long = "😀".repeat(20_000);
+    let text = format!("{long}\ngröße\n\n\u{A05}\u{100}");
+    for bytes in &saved_variants(&text)[..4] {
+        for command in [&mut Command::new(project.path("a")), &mut project.command("run --interpret a.jmf")] {
+            assert!(
+                finish(command, bytes).out == format!("20000 {long}\n5 größe\n0 \n2 \u{A05}\u{100}\n"),
+                "{command:?}"
+            );
+        }
+        assert_eq!(finish(&mut project.command("run --interpret b.jmf"), bytes).out, "20013");
     }
 }
 

@@ -14,6 +14,7 @@ mod fmt;
 mod foreign;
 mod layout;
 mod library;
+mod memory;
 #[path = "../support/process.rs"]
 mod process;
 mod project;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::files::{Errno, STANDARD_ERROR, STANDARD_INPUT, STANDARD_OUTPUT};
 use super::os;
-use crate::encoding::decode_line;
+use crate::lines::Lines;
 
 const BUFFER_SIZE: usize = 16 << 10;
 
@@ -13,9 +13,7 @@ const BUFFER_SIZE: usize = 16 << 10;
 pub struct Console {
     pending: Vec<u8>,
     is_terminal: Option<bool>,
-    input: Vec<u8>,
-    /// How much of `input` has been given out.
-    consumed: usize,
+    input: Lines,
 }
 
 fn write_output(bytes: &[u8]) -> Result<(), Errno> {
@@ -60,21 +58,14 @@ impl Console {
     }
 
     pub fn read_line(&mut self) -> Option<String> {
-        let mut searched = self.consumed;
-        let end = loop {
-            if let Some(offset) = os::find_bytes(&self.input[searched..], b"\n") {
-                break searched + offset + 1;
-            }
-            self.input.drain(..core::mem::take(&mut self.consumed));
-            searched = self.input.len();
+        let mut input = core::mem::take(&mut self.input);
+        let line = input.next(|bytes| {
             // Whoever writes the input may be waiting for a prompt.
             self.try_flush();
-            if STANDARD_INPUT.read_more(&mut self.input) != Ok(true) {
-                break self.input.len();
-            }
-        };
-        let line = &self.input[core::mem::replace(&mut self.consumed, end)..end];
-        (!line.is_empty()).then(|| decode_line(line))
+            STANDARD_INPUT.read_more(bytes) == Ok(true)
+        });
+        self.input = input;
+        line
     }
 
     pub fn print_error(&mut self, text: &str) {

@@ -1,15 +1,14 @@
 //! Further stacks, and switching between them. The library decides which runs when, and reuses those that fall idle.
 
 use alloc::vec::Vec;
-use core::arch::naked_asm;
 use core::mem::{replace, take};
-use core::ptr::from_ref;
 
+use super::arch::stacks;
 use super::object::Slot;
-use super::runtime;
 use super::stack::Stack;
 use super::tables::Tables;
 use super::unwind::Caught;
+use super::{os, runtime};
 
 #[derive(Default)]
 pub struct Coroutines {
@@ -18,6 +17,8 @@ pub struct Coroutines {
     current: usize,
     /// The stacks that have been left since the last collection. No other that waits can refer to a young object.
     recent: Vec<usize>,
+    /// What is left of the stacks' share of a limited address space.
+    spare_addresses: usize,
 }
 
 /// While it runs, the `Runtime` holds all of this.
@@ -61,13 +62,11 @@ pub extern "C" fn new_stack(entry: usize) -> usize {
     let all = &mut runtime.coroutines.all;
     if all.is_empty() {
         all.push(Coroutine::new(runtime.stack, 0));
+        runtime.coroutines.spare_addresses = os::address_space() / 4;
     }
-    let stack = Stack::for_coroutine();
-    // What `swap` pops: r15, r14, r13, r12, rbx, a zero in rbp that ends the chain of frames, and where to go.
-    let registers = [from_ref(runtime.thread).addr(), 0, 0, 0, entry, 0, begin as *const () as usize];
-    let stack_pointer = stack.top() - size_of_val(&registers);
-    // SAFETY: these are the top words of a new stack.
-    unsafe { (stack_pointer as *mut [usize; 7]).write(registers) };
+    let stack = Stack::for_coroutine(&mut runtime.coroutines.spare_addresses);
+    // SAFETY: the stack is new.
+    let stack_pointer = unsafe { stacks::prepare(stack.top(), entry, runtime.thread) };
     all.push(Coroutine::new(stack, stack_pointer));
     all.len() - 1
 }
@@ -88,27 +87,5 @@ pub extern "C" fn switch_stack(number: usize) {
         coroutines.recent.push(left);
     }
     // SAFETY: `target` was left by `swap` or made by `new_stack`, and nothing here is used once the call returns.
-    unsafe { swap(&raw mut previous.stack_pointer, target) }
-}
-
-// SAFETY: it keeps the registers that a C function must, each stack holding its own.
-#[unsafe(naked)]
-unsafe extern "C" fn swap(saved: *mut usize, target: usize) {
-    naked_asm!(
-        ".irp r, rbp, rbx, r12, r13, r14, r15",
-        r"push \r",
-        ".endr",
-        "mov [rdi], rsp",
-        "mov rsp, rsi",
-        ".irp r, r15, r14, r13, r12, rbx, rbp",
-        r"pop \r",
-        ".endr",
-        "ret",
-    )
-}
-
-// SAFETY: only `swap` goes here, with the stack empty and so aligned, and the entry in rbx.
-#[unsafe(naked)]
-unsafe extern "C" fn begin() {
-    naked_asm!("call rbx", "ud2")
+    unsafe { stacks::swap(&raw mut previous.stack_pointer, target) }
 }

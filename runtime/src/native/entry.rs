@@ -1,56 +1,8 @@
-//! The ways into the runtime. Each adds a frame and records it, so that the program's stack can be walked.
+//! The routines that generated code calls, by their symbols.
 
-use core::arch::naked_asm;
-use core::mem::offset_of;
-
-use super::stack::ROUTINE_ROOM;
-use super::{callbacks, coroutines, network, outside, strings, unwind};
-use crate::abi::Thread;
-
-macro_rules! entry {
-    ($symbol:literal, $routine:path, [$($before:literal)*], [$($after:literal)*]) => {
-        const _: () = {
-            // SAFETY: the arguments and the result pass through untouched, and the call finds the stack aligned.
-            #[unsafe(naked)]
-            #[unsafe(export_name = $symbol)]
-            unsafe extern "C" fn entry() {
-                naked_asm!(
-                    "push rbp",
-                    "mov rbp, rsp",
-                    "mov [r15 + {frame}], rbp",
-                    "test [rsp - {room}], eax",
-                    $($before,)*
-                    "call {routine}",
-                    $($after,)*
-                    "pop rbp",
-                    "ret",
-                    frame = const offset_of!(Thread, frame),
-                    room = const ROUTINE_ROOM,
-                    routine = sym $routine,
-                )
-            }
-        };
-    };
-}
-
-macro_rules! entries {
-    ($($symbol:literal => $routine:path,)*) => { $(entry!($symbol, $routine, [], []);)* };
-}
-
-/// These also save every register that C code may change.
-macro_rules! preserving_entries {
-    ($($symbol:literal => $routine:path,)*) => {$(
-        entry!($symbol, $routine, [
-            ".irp r, rax, rcx, rdx, rsi, rdi, r8, r9, r10, r11" r"push \r" ".endr"
-            "sub rsp, 264"
-            ".irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15" r"movups [rsp + 16 * \n], xmm\n" ".endr"
-        ], [
-            ".irp n, 0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15" r"movups xmm\n, [rsp + 16 * \n]" ".endr"
-            "add rsp, 264"
-            ".irp r, r11, r10, r9, r8, rdi, rsi, rdx, rcx, rax" r"pop \r" ".endr"
-        ]);
-    )*};
-}
+use super::arch::callbacks;
+use super::arch::entry::{entries, entry, preserving_entries};
+use super::{coroutines, network, outside, strings, unwind};
 
 preserving_entries! {
     "jmf_refill" => super::refill,

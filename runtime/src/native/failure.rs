@@ -5,9 +5,8 @@ use alloc::string::String;
 use core::ffi::c_int;
 use core::sync::atomic::{AtomicBool, Ordering};
 
-use super::os::{self, SignalContext, SignalInfo};
 use super::stack::Frames;
-use super::{Runtime, console, runtime};
+use super::{Runtime, arch, console, libc, os, runtime};
 
 const COMPILER_BUG: i32 = 70;
 
@@ -15,21 +14,23 @@ const COMPILER_BUG: i32 = 70;
 static CAN_REPORT: AtomicBool = AtomicBool::new(false);
 
 pub fn watch() {
-    os::ignore_signals(&[os::SIGPIPE, os::SIGXFSZ]);
-    os::handle_signals(&[os::SIGSEGV, os::SIGBUS, os::SIGILL, os::SIGFPE], on_fault);
+    os::ignore_signals(&[libc::SIGPIPE, libc::SIGXFSZ]);
+    os::reserve_signal_stack();
+    os::handle_signals(&[libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE], on_fault);
     CAN_REPORT.store(true, Ordering::Relaxed);
 }
 
-extern "C" fn on_fault(signal: c_int, info: &SignalInfo, context: &SignalContext) -> ! {
-    let frames = |runtime: &Runtime| runtime.stack.frames(context.frame_pointer);
-    if signal == os::SIGSEGV && runtime().stack.is_guard(info.address) {
+extern "C" fn on_fault(signal: c_int, info: &libc::siginfo_t, context: &libc::ucontext_t) -> ! {
+    let frames = |runtime: &Runtime| runtime.stack.frames(arch::frame_pointer(context));
+    let address = os::fault_address(info);
+    if signal == libc::SIGSEGV && runtime().stack.is_guard(address) {
         fail("error: StackOverflow: calls are nested too deeply\n", 1, frames);
     }
     if runtime().has_called_c() {
-        let problem = format!("signal {signal} at address {:#x}", info.address);
+        let problem = format!("signal {signal} at address {address:#x}");
         fail(&format!("error: the program crashed after using C: {problem}\n"), 1, frames);
     }
-    fail(&bug_report(&format!("signal {signal} at address {:#x}", info.address)), COMPILER_BUG, frames)
+    fail(&bug_report(&format!("signal {signal} at address {address:#x}")), COMPILER_BUG, frames)
 }
 
 pub fn out_of_memory() -> ! {

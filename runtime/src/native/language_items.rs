@@ -4,17 +4,11 @@
 
 use alloc::string::ToString;
 use core::alloc::{GlobalAlloc, Layout};
+use core::ffi::c_void;
 
-use super::failure;
+use super::{failure, libc};
 
 const MALLOC_ALIGNMENT: usize = 16;
-
-unsafe extern "C" {
-    safe fn malloc(size: usize) -> *mut u8;
-    safe fn calloc(count: usize, size: usize) -> *mut u8;
-    fn realloc(block: *mut u8, size: usize) -> *mut u8;
-    fn free(block: *mut u8);
-}
 
 /// The C library's, except that a failure is the program's `OutOfMemory`.
 struct Allocator;
@@ -22,29 +16,31 @@ struct Allocator;
 #[cfg_attr(embedded, global_allocator)]
 static ALLOCATOR: Allocator = Allocator;
 
-fn checked(block: *mut u8, layout: Layout) -> *mut u8 {
+fn checked(block: *mut c_void, layout: Layout) -> *mut u8 {
     assert!(layout.align() <= MALLOC_ALIGNMENT);
-    if block.is_null() { failure::out_of_memory() } else { block }
+    if block.is_null() { failure::out_of_memory() } else { block.cast() }
 }
 
 // SAFETY: the C functions keep the same contract for the alignments that `checked` lets through.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        checked(malloc(layout.size()), layout)
+        // SAFETY: it has no conditions.
+        checked(unsafe { libc::malloc(layout.size()) }, layout)
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        checked(calloc(1, layout.size()), layout)
+        // SAFETY: it has no conditions.
+        checked(unsafe { libc::calloc(1, layout.size()) }, layout)
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller promises that the block came from here.
-        checked(unsafe { realloc(block, size) }, layout)
+        checked(unsafe { libc::realloc(block.cast(), size) }, layout)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, _: Layout) {
         // SAFETY: the caller promises that the block came from here.
-        unsafe { free(block) }
+        unsafe { libc::free(block.cast()) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The part of the runtime that runs only inside an executable. It trusts generated code to keep to `abi`.
 
-mod callbacks;
+pub mod arch;
 mod console;
 mod coroutines;
 mod entry;
@@ -8,6 +8,8 @@ mod failure;
 pub mod files;
 mod heap;
 mod language_items;
+#[cfg(any(embedded, test))]
+mod libc_subset;
 pub mod network;
 mod object;
 pub mod os;
@@ -23,9 +25,14 @@ use core::cell::Cell;
 use core::ffi::c_char;
 use core::mem::MaybeUninit;
 
+#[cfg(not(embedded))]
+pub use ::libc;
+
 use crate::abi::{self, Thread};
 use console::Console;
 use heap::Heap;
+#[cfg(embedded)]
+use libc_subset as libc;
 use object::{Object, Slot};
 use stack::{Frames, Stack};
 use tables::Tables;
@@ -77,8 +84,8 @@ extern "C" fn start(argument_count: i32, arguments: *const *const c_char, progra
     // SAFETY: nothing has read the static yet.
     unsafe { (&raw mut RUNTIME).write(MaybeUninit::new(state)) };
     failure::watch();
-    // SAFETY: the entry is generated code that takes nothing.
-    unsafe { stack.run(program.entry, thread, finish) }
+    // SAFETY: the entry is generated code that takes nothing, and the stack is new.
+    unsafe { arch::stacks::run_on(stack.top(), program.entry, thread, finish) }
 }
 
 extern "C" fn finish() -> ! {

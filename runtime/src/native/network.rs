@@ -1,49 +1,17 @@
 //! TCP sockets that never block, for executables and the interpreter alike. `__network` describes the requests.
 
-use core::ffi::{c_int, c_void};
+use core::ffi::c_int;
 use core::ptr::null_mut;
 
-use super::files::{Errno, attempt};
+use super::files::{Errno, Stream, attempt};
 use super::object::Object;
-use super::runtime;
+use super::{libc, runtime};
 use crate::abi::request;
 
-const INTERNET: u16 = 2;
-/// `SOCK_NONBLOCK | SOCK_CLOEXEC`.
-const NEVER_BLOCKING: c_int = 0o2004000;
-const STREAM: c_int = 1;
-/// A level and an option, like `NO_DELAY`.
-const REUSE_ADDRESS: (c_int, c_int) = (1, 2);
-const NO_DELAY: (c_int, c_int) = (6, 1);
-const NO_SIGNAL: c_int = 0x4000;
+const NEVER_BLOCKING: c_int = libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC;
 const BACKLOG: c_int = 1024;
-const WATCH_SIZE: usize = 8;
-
-/// `sockaddr_in`.
-#[repr(C)]
-#[derive(Default)]
-struct Address {
-    family: u16,
-    /// Both big-endian.
-    port_and_host: [u8; 6],
-    padding: [u8; 8],
-}
-
-const ADDRESS_SIZE: u32 = size_of::<Address>() as u32;
-
-unsafe extern "C" {
-    safe fn socket(family: c_int, kind: c_int, protocol: c_int) -> c_int;
-    safe fn listen(socket: c_int, backlog: c_int) -> c_int;
-    safe fn close(socket: c_int) -> c_int;
-    fn setsockopt(socket: c_int, level: c_int, option: c_int, value: &c_int, size: u32) -> c_int;
-    fn bind(socket: c_int, address: &Address, size: u32) -> c_int;
-    fn connect(socket: c_int, address: &Address, size: u32) -> c_int;
-    fn getsockname(socket: c_int, address: &mut Address, size: &mut u32) -> c_int;
-    fn accept4(socket: c_int, address: *mut c_void, size: *mut u32, flags: c_int) -> c_int;
-    fn send(socket: c_int, bytes: *const u8, size: usize, flags: c_int) -> isize;
-    fn recv(socket: c_int, bytes: *mut u8, size: usize, flags: c_int) -> isize;
-    fn poll(watches: *mut u8, count: usize, milliseconds: c_int) -> c_int;
-}
+const WATCH_SIZE: usize = size_of::<libc::pollfd>();
+const ADDRESS_SIZE: u32 = size_of::<libc::sockaddr_in>() as u32;
 
 pub extern "C" fn network(kind: i64, number: i64, bytes: Object, count: usize) -> i64 {
     if kind == request::WAIT {
@@ -59,50 +27,66 @@ pub fn perform(kind: i64, number: i64, bytes: &mut [u8]) -> i64 {
     let (number, start, size) = (number as c_int, bytes.as_mut_ptr(), bytes.len());
     let result = match kind {
         request::LISTEN | request::CONNECT => open(kind == request::LISTEN, bytes),
-        // SAFETY: it is given nowhere to write.
-        request::ACCEPT => attempt(|| unsafe { accept4(number, null_mut(), null_mut(), NEVER_BLOCKING) } as isize),
+        request::ACCEPT => {
+            // SAFETY: it is given nowhere to write.
+            attempt(|| unsafe { libc::accept4(number, null_mut(), null_mut(), NEVER_BLOCKING) } as isize)
+        }
         // SAFETY: it reads only the slice.
-        request::SEND => attempt(|| unsafe { send(number, start, size, NO_SIGNAL) }),
+        request::SEND => attempt(|| unsafe { libc::send(number, start.cast(), size, libc::MSG_NOSIGNAL) }),
         // SAFETY: it writes only the slice.
-        request::RECEIVE => attempt(|| unsafe { recv(number, start, size, 0) }),
-        request::CLOSE => attempt(|| close(number) as isize),
+        request::RECEIVE => attempt(|| unsafe { libc::recv(number, start.cast(), size, 0) }),
+        request::CLOSE => attempt(|| Stream(number).close() as isize),
         request::PORT => port_of(number),
         // SAFETY: it touches only the slice, and the kernel asks for no alignment.
-        request::WAIT => attempt(|| unsafe { poll(start, size / WATCH_SIZE, number) } as isize),
+        request::WAIT => attempt(|| unsafe { libc::poll(start.cast(), (size / WATCH_SIZE) as u64, number) } as isize),
         _ => Ok(bytes.iter_mut().zip(Errno(number).describe().bytes()).map(|(cell, byte)| *cell = byte).count()),
     };
     result.map_or_else(|error| -i64::from(error.0), |value| value as i64)
 }
 
+/// The port and the host are in the network's byte order, as the structure has them.
+fn address_of(port_and_host: &[u8]) -> libc::sockaddr_in {
+    let bytes = port_and_host;
+    libc::sockaddr_in {
+        sin_family: libc::AF_INET as u16,
+        sin_port: u16::from_ne_bytes([bytes[0], bytes[1]]),
+        sin_addr: libc::in_addr { s_addr: u32::from_ne_bytes([bytes[2], bytes[3], bytes[4], bytes[5]]) },
+        sin_zero: [0; 8],
+    }
+}
+
 fn open(is_listener: bool, port_and_host: &[u8]) -> Result<usize, Errno> {
-    let mut address = Address { family: INTERNET, ..Address::default() };
-    address.port_and_host.copy_from_slice(port_and_host);
-    let new = attempt(|| socket(INTERNET.into(), STREAM | NEVER_BLOCKING, 0) as isize)? as c_int;
+    let (address, on): (_, c_int) = (address_of(port_and_host), 1);
+    let (address, on) = ((&raw const address).cast(), (&raw const on).cast());
+    // SAFETY: it touches no memory.
+    let new = attempt(|| unsafe { libc::socket(libc::AF_INET, libc::SOCK_STREAM | NEVER_BLOCKING, 0) } as isize)?;
+    let socket = new as c_int;
     // SAFETY: the value has the size that is given.
-    let enable = |(level, option)| unsafe { setsockopt(new, level, option, &1, size_of::<c_int>() as u32) };
+    let enable = |level, option| unsafe { libc::setsockopt(socket, level, option, on, size_of::<c_int>() as u32) };
     // Accepted sockets inherit it.
-    enable(NO_DELAY);
-    let result = if is_listener {
-        enable(REUSE_ADDRESS);
-        // SAFETY: the address has the size that is given.
-        attempt(|| unsafe { bind(new, &address, ADDRESS_SIZE) } as isize)
-            .and_then(|_| attempt(|| listen(new, BACKLOG) as isize))
-    } else {
-        // SAFETY: the address has the size that is given.
-        attempt(|| unsafe { connect(new, &address, ADDRESS_SIZE) } as isize)
+    enable(libc::IPPROTO_TCP, libc::TCP_NODELAY);
+    // SAFETY: the address has the size that is given.
+    let result = unsafe {
+        if is_listener {
+            enable(libc::SOL_SOCKET, libc::SO_REUSEADDR);
+            attempt(|| libc::bind(socket, address, ADDRESS_SIZE) as isize)
+                .and_then(|_| attempt(|| libc::listen(socket, BACKLOG) as isize))
+        } else {
+            attempt(|| libc::connect(socket, address, ADDRESS_SIZE) as isize)
+        }
     };
     match result {
-        Ok(_) | Err(Errno::IN_PROGRESS) => Ok(new as usize),
+        Ok(_) | Err(Errno::IN_PROGRESS) => Ok(new),
         Err(error) => {
-            close(new);
+            Stream(socket).close();
             Err(error)
         }
     }
 }
 
 fn port_of(socket: c_int) -> Result<usize, Errno> {
-    let (mut address, mut size) = (Address::default(), ADDRESS_SIZE);
+    let (mut address, mut size) = (address_of(&[0; 6]), ADDRESS_SIZE);
     // SAFETY: the address has the size that is given.
-    attempt(|| unsafe { getsockname(socket, &mut address, &mut size) } as isize)?;
-    Ok(u16::from_be_bytes([address.port_and_host[0], address.port_and_host[1]]).into())
+    attempt(|| unsafe { libc::getsockname(socket, (&raw mut address).cast(), &mut size) } as isize)?;
+    Ok(u16::from_be(address.sin_port).into())
 }

@@ -1,22 +1,24 @@
 //! The stack on which the program runs, and its chain of frame pointers.
 
-use core::arch::asm;
+use core::ops::Range;
 
 use super::os;
-use crate::abi::Thread;
 
 const SIZE: usize = 128 << 20;
 const COROUTINE_SIZE: usize = 16 << 20;
+/// Under a limit on addresses, stacks shrink as far as this.
+const SMALLEST_SIZE: usize = 256 << 10;
 /// In place of a return address: the next word is the stack pointer of a function that called C.
 pub const SKIPS_C: usize = 1;
 /// The most stack that a routine may use. Its entry touches the address this far down, so the stack never runs out
 /// halfway through a collection or inside `malloc`.
 pub const ROUTINE_ROOM: usize = 48 << 10;
 /// Larger than `ROUTINE_ROOM`, and than any frame that generated code makes without probing.
-const GUARD_SIZE: usize = 256 << 10;
+const GUARD_SIZE: Range<usize> = 64 << 10..256 << 10;
 
 #[derive(Clone, Copy)]
 pub struct Stack {
+    guard: usize,
     bottom: usize,
     top: usize,
 }
@@ -37,18 +39,25 @@ pub struct Frames {
 
 impl Stack {
     pub fn new() -> Stack {
-        let memory = os::reserve(SIZE.min(os::address_space() / 4).next_multiple_of(os::PAGE), os::PAGE);
-        let bottom = memory.start + GUARD_SIZE;
+        let stack = Stack::reserve((os::address_space() / 8).clamp(SMALLEST_SIZE, SIZE));
         // SAFETY: the pages are new.
-        unsafe { os::forbid(memory.start..bottom) };
-        Stack { bottom, top: memory.end }
+        unsafe { os::forbid(stack.guard..stack.bottom) };
+        stack
     }
 
-    pub fn for_coroutine() -> Stack {
-        let memory = os::reserve(COROUTINE_SIZE, 1);
+    /// Takes a small part of the `spare` addresses, so that under a limit a few stacks are deep and many more fit.
+    pub fn for_coroutine(spare: &mut usize) -> Stack {
+        let stack = Stack::reserve((*spare / 64).clamp(SMALLEST_SIZE, COROUTINE_SIZE));
+        *spare = spare.saturating_sub(stack.top - stack.guard);
         // SAFETY: the pages are new.
-        unsafe { os::guard_stack(memory.start..memory.end + os::PAGE, GUARD_SIZE) };
-        Stack { bottom: memory.start + GUARD_SIZE, top: memory.end }
+        unsafe { os::guard_stack(stack.guard..stack.top + os::PAGE, stack.bottom - stack.guard) };
+        stack
+    }
+
+    fn reserve(size: usize) -> Stack {
+        let memory = os::reserve(size.next_multiple_of(os::PAGE), os::PAGE);
+        let guard_size = (size / 8).clamp(GUARD_SIZE.start, GUARD_SIZE.end).next_multiple_of(os::PAGE);
+        Stack { guard: memory.start, bottom: memory.start + guard_size, top: memory.end }
     }
 
     pub fn top(&self) -> usize {
@@ -56,27 +65,12 @@ impl Stack {
     }
 
     pub fn is_guard(&self, address: usize) -> bool {
-        (self.bottom - GUARD_SIZE..self.bottom).contains(&address)
+        (self.guard..self.bottom).contains(&address)
     }
 
     /// The callers of the function with this frame pointer, innermost first.
     pub fn frames(self, callee: usize) -> Frames {
         Frames { stack: self, callee }
-    }
-
-    /// Calls `entry` on this stack, and then `finish`.
-    ///
-    /// # Safety
-    /// `entry` is generated code that takes nothing, and nothing else runs on this stack.
-    pub unsafe fn run(self, entry: usize, thread: &Thread, finish: extern "C" fn() -> !) -> ! {
-        // SAFETY: nothing returns to the caller, so its registers do not matter. A zero ends the chain of frames.
-        unsafe {
-            asm!(
-                "mov rsp, rdi", "xor ebp, ebp", "call rax", "call r12",
-                in("rdi") self.top, in("rax") entry, in("r12") finish, in("r15") thread,
-                options(noreturn),
-            )
-        }
     }
 }
 

@@ -6,9 +6,9 @@
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::arch::asm;
 use core::cell::Cell;
 
+use super::arch::stacks;
 use super::object::Object;
 use super::tables::Tables;
 use super::{Runtime, console, runtime, strings};
@@ -75,16 +75,9 @@ impl Runtime {
             if site.handler != 0 {
                 let (frame_pointer, handler) = (frame.frame_pointer, function + site.handler as usize);
                 self.remember(Caught { error: Cell::new(error), frame_pointer, handler, trace });
-                // SAFETY: this is the state in which Cranelift expects a handler to start: it assumes that every
-                // other register is lost. No frame that is left behind owns anything.
-                unsafe {
-                    asm!(
-                        "mov rbp, rdi", "mov rsp, rsi", "jmp rcx",
-                        in("rdi") frame_pointer, in("rsi") frame_pointer - site.frame_size as usize, in("rcx") handler,
-                        in("rax") error.address(), in("r15") self.thread,
-                        options(noreturn),
-                    )
-                }
+                let stack_pointer = frame_pointer - site.frame_size as usize;
+                // SAFETY: the site describes this frame, and the frames that are left behind own nothing.
+                unsafe { stacks::resume_at(handler, frame_pointer, stack_pointer, error.address(), self.thread) }
             }
         }
         self.report("an error was thrown while another was being reported", &trace)

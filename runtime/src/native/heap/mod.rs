@@ -8,6 +8,7 @@ mod large;
 mod major;
 mod minor;
 mod settings;
+mod spaces;
 mod verify;
 
 use alloc::format;
@@ -21,6 +22,7 @@ use super::{failure, os};
 use crate::abi::{Thread, flag};
 use large::LargeObjects;
 use settings::Settings;
+use spaces::Spaces;
 
 const MEGABYTE: usize = 1 << 20;
 /// Objects of this size or more are large.
@@ -71,19 +73,8 @@ struct Statistics {
 
 impl Heap {
     pub fn new(tables: Tables, thread: &'static Thread) -> Heap {
-        let settings = Settings::from_environment();
-        let largest_nursery = settings.largest_nursery().min(LARGEST_NURSERY.end).next_multiple_of(os::HUGE_PAGE);
-        // The first megabyte of each space has small pages, so that a small program starts fast and stays small. The
-        // spare page lets `Object::move_to` read past the last object.
-        let reserved = os::reserve(largest_nursery + SMALLEST_NURSERY + os::PAGE, os::HUGE_PAGE);
-        let nursery = reserved.start..reserved.end - os::PAGE;
-        let old = os::reserve(settings.limit + nursery.len() + os::HUGE_PAGE, os::HUGE_PAGE);
-        let old_start = old.start + MEGABYTE;
-        os::prefer_huge_pages(nursery.clone());
-        os::prefer_huge_pages(old_start..old.end);
-        // An object that holds a reference takes at least two words, and its entry one.
-        let log = os::reserve((old.len() + tables.image().len()) / 2, os::PAGE);
-
+        let mut settings = Settings::from_environment();
+        let Spaces { nursery, old_start, log_start } = Spaces::reserve(&mut settings, tables.image().len());
         let mut heap = Heap {
             tables,
             thread,
@@ -92,14 +83,14 @@ impl Heap {
             nursery,
             old: old_start..old_start,
             large: LargeObjects::default(),
-            log_start: log.start,
+            log_start,
             written_image: Vec::new(),
             live: 0,
             threshold: LEAST_GROWTH.min(settings.limit),
             statistics: Statistics::default(),
             settings,
         };
-        thread.log_end.set(log.start);
+        thread.log_end.set(log_start);
         heap.open_nursery(heap.nursery.end, if heap.settings.stress { 0 } else { heap.nursery_size });
         heap
     }

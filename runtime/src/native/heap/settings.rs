@@ -4,6 +4,9 @@ use crate::max_heap::{NOT_A_SIZE, parse_size};
 use crate::native::{console, os};
 
 const WRONG_USAGE: i32 = 2;
+/// About what the C library and the smallest nursery take of a limited address space.
+const FIXED_ADDRESSES: usize = 8 << 20;
+pub const SMALLEST_HEAP: usize = 256 << 10;
 
 pub struct Settings {
     pub stress: bool,
@@ -24,7 +27,8 @@ impl Settings {
             })
         });
         // The stack, the log and the large objects need addresses beside those of the old generation.
-        let most = (os::address_space() / 4).min(os::physical_memory().saturating_mul(4));
+        let addresses = os::address_space().saturating_sub(FIXED_ADDRESSES);
+        let most = (addresses / 4).max(SMALLEST_HEAP).min(os::physical_memory().saturating_mul(4));
         let whole = chosen.unwrap_or(os::physical_memory() / 4 * 3).min(most);
         Settings {
             stress: is_on(c"JMF_GC_STRESS"),

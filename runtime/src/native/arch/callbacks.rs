@@ -8,9 +8,9 @@ use core::mem::offset_of;
 use core::ptr::from_ref;
 use core::sync::atomic::{AtomicUsize, Ordering};
 
-use super::runtime;
-use super::stack::SKIPS_C;
 use crate::abi::Thread;
+use crate::native::runtime;
+use crate::native::stack::SKIPS_C;
 
 const COUNT: usize = 4096;
 const THUNK_SIZE: usize = 16;

@@ -1,0 +1,17 @@
+//! All that is written for x86-64 in particular. Generated code keeps the `Thread` in r15 and a frame pointer in rbp.
+
+pub mod callbacks;
+pub mod entry;
+pub mod stacks;
+
+use super::libc;
+
+/// The frame pointer of the code that a signal interrupted.
+pub fn frame_pointer(context: &libc::ucontext_t) -> usize {
+    context.uc_mcontext.gregs[libc::REG_RBP as usize] as usize
+}
+
+#[cfg(not(embedded))]
+pub fn stack_pointer(context: &libc::ucontext_t) -> usize {
+    context.uc_mcontext.gregs[libc::REG_RSP as usize] as usize
+}

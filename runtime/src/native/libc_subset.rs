@@ -1,0 +1,152 @@
+//! The part of the `libc` crate that the runtime uses, for the copy in executables, which is compiled without Cargo.
+//!
+//! Cargo's own build of the runtime uses the crate itself. Each declaration here comes with a test that compares it
+//! with the crate's.
+
+#![allow(dead_code, non_camel_case_types, non_upper_case_globals, clippy::upper_case_acronyms)]
+
+use core::ffi::{c_char, c_int, c_long, c_void};
+
+macro_rules! constants {
+    ($($type:ty { $($name:ident = $value:expr),* $(,)? })*) => {
+        $($(pub const $name: $type = $value;)*)*
+
+        #[test]
+        fn constants_are_the_crates() {
+            $($(assert_eq!($name, ::libc::$name, stringify!($name));)*)*
+        }
+    };
+}
+
+/// Each field has the crate's name, type and offset. What follows `..` only fills the structure up.
+macro_rules! structures {
+    ($($name:ident { $($field:ident: $type:ty,)* $(.. $rest:ty)? })*) => {
+        $(#[repr(C)] pub struct $name { $(pub $field: $type,)* $(_rest: $rest)? })*
+
+        #[test]
+        fn structures_are_the_crates() {
+            use core::{alloc::Layout, mem::offset_of};
+            $(
+                assert_eq!(Layout::new::<$name>(), Layout::new::<::libc::$name>(), stringify!($name));
+                $(assert_eq!(offset_of!($name, $field), offset_of!(::libc::$name, $field), stringify!($field));)*
+            )*
+            use ::libc as theirs;
+            {
+                use theirs::*;
+                $($(let _: fn(&$name) -> &$type = |structure| &structure.$field;)*)*
+            }
+        }
+    };
+}
+
+macro_rules! functions {
+    ($(fn $name:ident $parameters:tt $(-> $result:ty)?;)*) => {
+        unsafe extern "C" { $(pub fn $name $parameters $(-> $result)?;)* }
+
+        /// Compiles only if each signature, read with the crate's structures, is the crate's.
+        #[cfg(test)]
+        const _: () = {
+            use ::libc::*;
+            $(let _: unsafe extern "C" fn $parameters $(-> $result)? = ::libc::$name;)*
+        };
+    };
+}
+
+constants! {
+    c_int {
+        EINTR = 4, EBADF = 9, EFBIG = 27, ENOSPC = 28, EPIPE = 32, EINPROGRESS = 115, EDQUOT = 122,
+        STDIN_FILENO = 0, STDOUT_FILENO = 1, STDERR_FILENO = 2,
+        O_RDONLY = 0, O_WRONLY = 1, O_CREAT = 0o100, O_EXCL = 0o200, SEEK_SET = 0, SEEK_END = 2, F_OK = 0, W_OK = 2,
+        PROT_NONE = 0, PROT_READ = 1, PROT_WRITE = 2, MAP_PRIVATE = 2, MAP_ANONYMOUS = 0x20, MAP_NORESERVE = 0x4000,
+        MADV_DONTNEED = 4, MADV_HUGEPAGE = 14, MADV_NOHUGEPAGE = 15, CLOCK_MONOTONIC = 1, _SC_PHYS_PAGES = 85,
+        SIGILL = 4, SIGBUS = 7, SIGFPE = 8, SIGSEGV = 11, SIGPIPE = 13, SIGXFSZ = 25,
+        SA_SIGINFO = 4, SA_ONSTACK = 0x0800_0000, REG_RBP = 10,
+        AF_INET = 2, SOCK_STREAM = 1, SOCK_NONBLOCK = 0o4000, SOCK_CLOEXEC = 0o2000000, MSG_NOSIGNAL = 0x4000,
+        SOL_SOCKET = 1, SO_REUSEADDR = 2, IPPROTO_TCP = 6, TCP_NODELAY = 1,
+    }
+    c_long { SYS_stat = 4, SYS_lstat = 6 }
+    u32 { S_IFMT = 0o170000, S_IFREG = 0o100000, RLIMIT_DATA = 2, RLIMIT_AS = 9 }
+    usize { SIG_IGN = 1 }
+    *mut c_void { MAP_FAILED = usize::MAX as *mut c_void }
+}
+
+structures! {
+    timespec { tv_sec: i64, tv_nsec: i64, }
+    rlimit { rlim_cur: u64, rlim_max: u64, }
+    stat { st_dev: u64, st_ino: u64, st_nlink: u64, st_mode: u32, ..[u32; 29] }
+    sigset_t { ..[u64; 16] }
+    sigaction { sa_sigaction: usize, sa_mask: sigset_t, sa_flags: c_int, ..usize }
+    stack_t { ss_sp: *mut c_void, ss_flags: c_int, ss_size: usize, }
+    siginfo_t { ..[usize; 16] }
+    mcontext_t { gregs: [i64; 23], ..[u64; 9] }
+    ucontext_t { uc_flags: u64, uc_link: *mut ucontext_t, uc_stack: stack_t, uc_mcontext: mcontext_t, ..[u64; 84] }
+    in_addr { s_addr: u32, }
+    sockaddr { ..[u16; 8] }
+    sockaddr_in { sin_family: u16, sin_port: u16, sin_addr: in_addr, sin_zero: [u8; 8], }
+    pollfd { fd: c_int, events: i16, revents: i16, }
+}
+
+pub enum FILE {}
+
+impl siginfo_t {
+    /// # Safety
+    /// None is needed; the crate's is unsafe.
+    pub unsafe fn si_addr(&self) -> *mut c_void {
+        self._rest[2] as *mut c_void
+    }
+}
+
+#[test]
+fn the_address_of_a_fault_is_where_the_crate_finds_it() {
+    let ours = siginfo_t { _rest: core::array::from_fn(|index| index) };
+    // SAFETY: both are plain words, of one size and alignment.
+    unsafe { assert_eq!(ours.si_addr(), (*(&raw const ours).cast::<::libc::siginfo_t>()).si_addr()) };
+}
+
+functions! {
+    fn malloc(size: usize) -> *mut c_void;
+    fn calloc(count: usize, size: usize) -> *mut c_void;
+    fn realloc(block: *mut c_void, size: usize) -> *mut c_void;
+    fn free(block: *mut c_void);
+    fn memmem(text: *const c_void, length: usize, part: *const c_void, part_length: usize) -> *mut c_void;
+    fn mmap(address: *mut c_void, size: usize, protection: c_int, flags: c_int, file: c_int, at: i64) -> *mut c_void;
+    fn mprotect(address: *mut c_void, size: usize, protection: c_int) -> c_int;
+    fn madvise(address: *mut c_void, size: usize, advice: c_int) -> c_int;
+
+    fn getenv(name: *const c_char) -> *mut c_char;
+    fn clock_gettime(clock: c_int, time: *mut timespec) -> c_int;
+    fn getrlimit(resource: u32, limits: *mut rlimit) -> c_int;
+    fn sysconf(name: c_int) -> c_long;
+    fn sigaction(signal: c_int, action: *const sigaction, earlier: *mut sigaction) -> c_int;
+    fn sigaltstack(stack: *const stack_t, earlier: *mut stack_t) -> c_int;
+    fn syscall(number: c_long, ...) -> c_long;
+    fn strerror(number: c_int) -> *mut c_char;
+    fn __errno_location() -> *mut c_int;
+    fn _exit(status: c_int) -> !;
+
+    fn open(path: *const c_char, flags: c_int, ...) -> c_int;
+    fn read(file: c_int, buffer: *mut c_void, size: usize) -> isize;
+    fn write(file: c_int, bytes: *const c_void, size: usize) -> isize;
+    fn lseek(file: c_int, offset: i64, origin: c_int) -> i64;
+    fn fallocate(file: c_int, mode: c_int, offset: i64, length: i64) -> c_int;
+    fn ftruncate(file: c_int, length: i64) -> c_int;
+    fn fchmod(file: c_int, mode: u32) -> c_int;
+    fn fsync(file: c_int) -> c_int;
+    fn isatty(file: c_int) -> c_int;
+    fn close(file: c_int) -> c_int;
+    fn access(path: *const c_char, mode: c_int) -> c_int;
+    fn rename(from: *const c_char, to: *const c_char) -> c_int;
+    fn unlink(path: *const c_char) -> c_int;
+    fn fflush(stream: *mut FILE) -> c_int;
+
+    fn socket(family: c_int, kind: c_int, protocol: c_int) -> c_int;
+    fn setsockopt(socket: c_int, level: c_int, option: c_int, value: *const c_void, size: u32) -> c_int;
+    fn bind(socket: c_int, address: *const sockaddr, size: u32) -> c_int;
+    fn listen(socket: c_int, backlog: c_int) -> c_int;
+    fn connect(socket: c_int, address: *const sockaddr, size: u32) -> c_int;
+    fn getsockname(socket: c_int, address: *mut sockaddr, size: *mut u32) -> c_int;
+    fn accept4(socket: c_int, address: *mut sockaddr, size: *mut u32, flags: c_int) -> c_int;
+    fn send(socket: c_int, bytes: *const c_void, size: usize, flags: c_int) -> isize;
+    fn recv(socket: c_int, bytes: *mut c_void, size: usize, flags: c_int) -> isize;
+    fn poll(watches: *mut pollfd, count: u64, milliseconds: c_int) -> c_int;
+}
