@@ -82,7 +82,7 @@ impl Mirror<'_> {
 
     /// Unlike the operations themselves, their names need no signature checked and no body compiled.
     pub(super) fn operation_names(&mut self) -> Value {
-        let operations = self.own_operations(Visibility::Public);
+        let operations = [Visibility::Public, Visibility::Library].map(|it| self.own_operations(it)).concat();
         let heap = &mut self.checker.program.heap;
         let names: Vec<_> = operations.iter().map(|operation| heap.string(operation.name)).collect();
         heap.list(&names)
