@@ -120,6 +120,14 @@ impl Pass<'_> {
         self.claim(Claim::NotNull(self.origin(value)), value);
     }
 
+    /// Taking one term from a sum gives the other, so an index that is stored with an offset costs nothing.
+    fn claim_differences(&mut self, sum: &Inst) {
+        for (taken, left) in [(sum.args[0], sum.args[1]), (sum.args[1], sum.args[0])] {
+            let args = [sum.result, self.origin(taken)].into_iter().collect();
+            self.claim(Claim::Result(Op::Prim(Prim::WrappingSubtract), args, ClassId::INT), left);
+        }
+    }
+
     fn is_not_null(&self, value: ValueId) -> bool {
         self.constants.get(&value).is_some_and(|&constant| constant != Value::Null)
             || self.find(&Claim::NotNull(self.origin(value))).is_some()
@@ -173,6 +181,13 @@ impl Pass<'_> {
             Op::Is(_) | Op::IsExactly(_) => {
                 self.null_tests.insert(inst.result, (inst.args[0], true));
                 self.is_first(inst)
+            }
+            Op::Prim(Prim::WrappingAdd) => {
+                let is_first = self.is_first(inst);
+                if is_first {
+                    self.claim_differences(inst);
+                }
+                is_first
             }
             Op::Load(field) if self.never_changes(field, inst.args[0]) => self.is_first(inst),
             op if let Some(place) = effects::read_place(op) => self.load(place, inst, memory),
