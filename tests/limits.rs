@@ -194,3 +194,16 @@ fn a_list_of_10_million_cells() {
     // The interpreter is far slower, and this is still more than its stack could recurse through.
     prints_in(&["run --interpret"], &program(500_000), "true 1000001");
 }
+
+#[test]
+fn deeply_nested_objects_print_in_linear_time() {
+    let declarations = "class Link { next:Obj; Link(next); } class Thin metaclass Sparse { next:Obj; Thin(next); }";
+    let wrappers = "[Link(Thin([VectorOf(Obj).new().add(TableOf(Int, Obj).new().put(1, chain))]))]";
+    // Long text at the far end makes every copy of what is nested count.
+    let source = format!(
+        "{declarations} chain:Obj = 'x'.repeat(10_000_000); for (i in 0..40_000) {{ chain := {wrappers}; }}
+         println(chain.asString().length());"
+    );
+    let each = "[Link(next=Thin(next=[[{1=}]]))]".len();
+    prints_in(&["run"], &source, &(10_000_000 + 40_000 * each).to_string());
+}

@@ -1,0 +1,15 @@
+//! Random operations on the library, each answered both by a JMF driver and by an independent model in Rust.
+
+mod json;
+mod layouts;
+mod lists;
+mod printing;
+#[allow(dead_code, reason = "shared with tests that use more of it")]
+#[path = "../support/process.rs"]
+mod process;
+mod queues;
+mod script;
+mod sorting;
+mod strings;
+mod tables;
+mod vectors;
