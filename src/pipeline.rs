@@ -59,7 +59,7 @@ impl Compilation {
         let optimized = self.timings.measure("optimize", || jmf_optimize::optimize(&mut self.checker, entry, options));
         self.diagnostics.extend(self.checker.take_diagnostics());
         if self.rules.deny_dynamic {
-            let sources = &self.checker.program.sources;
+            let sources = self.checker.sources();
             let mut denied: Vec<_> = optimized.sites.iter().filter(|site| is_denied(site, sources)).collect();
             denied.sort_by_key(|site| site.span);
             self.diagnostics.extend(denied.into_iter().map(denial));
@@ -75,7 +75,7 @@ impl Compilation {
     }
 
     pub fn generate(&mut self, optimized: &Optimized, options: &jmf_codegen::Options) -> Outcome<jmf_codegen::Object> {
-        let program = &self.checker.program;
+        let program = self.checker.ir();
         Ok(self.timings.measure("codegen", || jmf_codegen::compile(program, &optimized.executable, options))?)
     }
 
@@ -87,7 +87,7 @@ impl Compilation {
     pub fn report(&mut self) -> Outcome {
         self.diagnostics.extend(self.checker.take_diagnostics());
         let has_errors = self.has_errors();
-        output::diagnostics(&std::mem::take(&mut self.diagnostics), &self.checker.program.sources);
+        output::diagnostics(&std::mem::take(&mut self.diagnostics), self.checker.sources());
         if has_errors { Err(Failure::Exit(PROGRAM_ERRORS)) } else { Ok(()) }
     }
 }

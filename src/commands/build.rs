@@ -85,7 +85,7 @@ fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome {
 fn write_listing(args: &Args, emit: Emit, compilation: &mut Compilation) -> Outcome {
     let optimized = compilation.optimized(!args.no_specialize)?;
     let text = match emit {
-        Emit::Ir => optimized.executable.display(&compilation.checker.program).to_string(),
+        Emit::Ir => optimized.executable.display(compilation.checker.ir()).to_string(),
         Emit::Clif => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Clif)))?.listing,
         Emit::Asm => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Asm)))?.listing,
     };

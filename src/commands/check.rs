@@ -113,7 +113,7 @@ fn check(path: &Path, rules: Rules) -> Outcome<Report> {
     if compilation.diagnostics.is_empty() {
         return Ok(Report::default());
     }
-    let sources = std::mem::take(&mut compilation.checker.program.sources);
+    let sources = compilation.checker.take_sources();
     Ok(Report { diagnostics: compilation.diagnostics, sources })
 }
 

@@ -41,8 +41,8 @@ enum FormatName {
 pub fn execute(args: Args) -> Outcome {
     let mut compilation = Compilation::checked(&args.file, args.rules)?;
     let mut optimized = compilation.optimized(true)?;
-    let (file, program) = (compilation.checker.root_file(), &compilation.checker.program);
-    let source = &program.sources[file];
+    let (file, program) = (compilation.checker.root_file(), compilation.checker.ir());
+    let source = &compilation.checker.sources()[file];
     let lines = source.text.lines().count();
     if let Some(line) = args.line.filter(|&line| line as usize > lines) {
         let length = output::counted(lines, "line");

@@ -56,7 +56,7 @@ impl Publisher {
 }
 
 fn findings(workspace: &Workspace, analysis: &mut Analysis) -> Findings {
-    let (sources, mut found) = (&analysis.checker.program.sources, Findings::new());
+    let (sources, mut found) = (analysis.checker.sources(), Findings::new());
     for diagnostic in &analysis.diagnostics {
         if let Some(uri) = workspace.uri_of(&sources[diagnostic.span.file]) {
             found.entry(uri).or_default().push(converted(diagnostic, sources, workspace));

@@ -11,14 +11,14 @@ use super::{Reply, places};
 
 pub fn definition(workspace: &mut Workspace, params: &Value) -> Reply<Option<Location>> {
     about_name(workspace, params, |workspace, analysis, _, description| {
-        workspace.location(&analysis.checker.program.sources, description.declared?)
+        workspace.location(analysis.checker.sources(), description.declared?)
     })
 }
 
 pub fn hover(workspace: &mut Workspace, params: &Value) -> Reply<Option<Hover>> {
     about_name(workspace, params, |_, analysis, span, description| {
         let accesses = accesses(analysis, span);
-        let sources = &analysis.checker.program.sources;
+        let sources = analysis.checker.sources();
         let origin = match description.provider {
             Some(metaclass) => Some(format!("Provided by the metaclass `{metaclass}`.")),
             None => description.declared.and_then(|declared| comment_above(&sources[declared.file], declared)),
@@ -46,13 +46,13 @@ fn about_name<T>(
 
 /// How the accesses written with this name are compiled. `x += 1` has two.
 fn accesses(analysis: &mut Analysis, name: Span) -> Vec<String> {
-    let is_here = |span: &Span| (span.file, span.start) == (name.file, name.start);
-    if !analysis.checker.program.sites.keys().any(is_here) {
+    if !analysis.checker.is_access(name) {
         return Vec::new();
     }
     if analysis.diagnostics.iter().any(Diagnostic::is_error) {
         return vec!["How this is compiled shows once the program has no errors.".into()];
     }
+    let is_here = |span: &Span| (span.file, span.start) == (name.file, name.start);
     let sites = analysis.sites.get_or_insert_with(|| {
         let entry = analysis.checker.entry();
         jmf_optimize::optimize(&mut analysis.checker, entry, jmf_optimize::Options { specialize: true }).sites

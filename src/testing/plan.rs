@@ -43,7 +43,7 @@ pub fn with_tests(file: &Path, rules: Rules) -> Outcome<(Compilation, Vec<Test>)
     let tests = compilation.checker.tests();
     compilation.checker.enter_through_tests(&tests);
     compilation.diagnostics.extend(compilation.checker.take_diagnostics());
-    let sources = &compilation.checker.program.sources;
+    let sources = compilation.checker.sources();
     let line = |test: &jmf_typeck::Test| sources[test.span.file].line(test.span.start);
     let tests = tests.iter().map(|test| Test { name: test.name.to_string(), line: line(test) }).collect();
     Ok((compilation, tests))
@@ -68,7 +68,7 @@ impl Plan {
         let (compiled, said) = output::recording(|| -> Outcome<_> {
             let (mut compilation, tests) = with_tests(file, rules)?;
             let object = if needs_executable(&tests) { generate(&mut compilation)? } else { None };
-            let problem = Problem::of_compilation(&compilation.diagnostics, &compilation.checker.program.sources);
+            let problem = Problem::of_compilation(&compilation.diagnostics, compilation.checker.sources());
             Ok(compilation.report().map(|()| (compilation, tests, object)).map_err(|_| problem))
         });
         let (mut compilation, tests, object) = match compiled? {
@@ -83,7 +83,7 @@ impl Plan {
                 None
             }
         };
-        let sources = std::mem::take(&mut compilation.checker.program.sources);
+        let sources = compilation.checker.take_sources();
         Ok(Prepared::Ready(Plan { tests: notes.tests, sources, executable }))
     }
 }

@@ -21,7 +21,9 @@ mod types;
 
 pub use checker::Checker;
 pub use comptime::Options;
-pub use ide::{CURSOR_NAME, Description, NameKind, Test, check_for_editor, complete};
+pub use ide::{
+    CURSOR_NAME, ClassLayout, Description, FieldLayout, NameKind, SlotDeclaration, Test, check_for_editor, complete,
+};
 pub use items::{Loader, SourcePath, Text};
 
 /// Checks a file and everything that it imports.

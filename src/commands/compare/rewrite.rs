@@ -3,10 +3,9 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use jmf_diagnostics::{Id, Span};
+use jmf_diagnostics::{Id, Sources, Span};
 use jmf_grammar::ast::{self, Item};
 
-use crate::commands::layout::map::instance_size;
 use crate::failure::{Failure, Outcome};
 use crate::loader::FileLoader;
 use crate::pipeline::{Compilation, Rules};
@@ -42,13 +41,9 @@ pub fn metaclasses(lists: &[String]) -> Outcome<Vec<String>> {
 impl Declaration {
     /// Looks in the root file first. The program may have errors, which another metaclass might cure.
     pub fn find(compilation: &mut Compilation, name: &str) -> Outcome<Self> {
-        let (root, program) = (compilation.checker.root_file(), &compilation.checker.program);
-        let mut files: Vec<_> = program.classes.iter().filter_map(|class| Some(class.span?.file)).collect();
-        files.retain(|&file| !program.sources[file].is_library);
-        files.sort_by_key(|&file| (file != root, file));
-        files.dedup();
-        for file in files {
-            let source = &program.sources[file];
+        let (root, sources) = (compilation.checker.root_file(), compilation.checker.sources());
+        for file in compilation.checker.files_with_classes() {
+            let source = &sources[file];
             let (tree, _) = jmf_grammar::parse(file, &source.text);
             if let Some(class) = classes(&tree).find(|class| class.name.symbol.as_str() == name) {
                 let metaclass = match class.metaclass.map(|metaclass| tree.exprs[metaclass].span) {
@@ -59,7 +54,7 @@ impl Declaration {
                 return Ok(Self { path, text, name_start: class.name.span.start, metaclass });
             }
         }
-        let missing = format!("{} declares no class {name}, nor do its imports", program.sources[root].name);
+        let missing = format!("{} declares no class {name}, nor do its imports", sources[root].name);
         compilation.report()?;
         Err(Failure::Environment(missing))
     }
@@ -84,14 +79,14 @@ impl Declaration {
         let mut classes: Vec<_> = checker.described_classes().into_iter().map(|(_, class)| class).collect();
         classes.retain(|&class| {
             let span = checker.declared_at(class);
-            span.is_some_and(|span| self.is_name(span, &checker.program)) && checker.ensure_layout(class)
+            span.is_some_and(|span| self.is_name(span, checker.sources())) && checker.ensure_layout(class)
         });
-        let mut sizes = classes.into_iter().map(|class| u64::from(instance_size(&checker.program, class)));
+        let mut sizes = classes.into_iter().map(|class| u64::from(checker.layout_of(class).size));
         sizes.next().filter(|&first| sizes.all(|size| size == first))
     }
 
-    fn is_name(&self, span: Span, program: &jmf_ir::Program) -> bool {
-        span.start == self.name_start && Path::new(&program.sources[span.file].name) == self.path
+    fn is_name(&self, span: Span, sources: &Sources) -> bool {
+        span.start == self.name_start && Path::new(&sources[span.file].name) == self.path
     }
 }
 

@@ -1,7 +1,7 @@
 //! What every format shows of one class: its bytes, and its logical slots.
 
-use jmf_ir::{Access, BUFFER_HEADER_SIZE, ClassId, FieldId, HEADER_SIZE, Program, Storage};
-use jmf_typeck::Checker;
+use jmf_ir::{Access, ClassId, FieldId};
+use jmf_typeck::{Checker, ClassLayout, FieldLayout};
 
 use super::places::{Place, touched_places};
 use crate::output::counted;
@@ -40,20 +40,18 @@ impl ClassMap {
     pub fn new(checker: &mut Checker, class: ClassId) -> Self {
         let mut slots = Vec::new();
         for (name, ty) in checker.logical_slots(class) {
-            let attribute = checker.program[class].attributes.get(&name).cloned();
-            let write = if attribute.as_ref().is_some_and(|it| it.is_const) { Access::Initialise } else { Access::Set };
+            let declared = checker.slot_declaration(class, name, ty);
+            let write = if declared.is_const { Access::Initialise } else { Access::Set };
             let [get, set] = [Access::Get, write].map(|access| touched_places(checker, class, access, name, ty));
-            let declared = attribute.map(|it| it.ty).filter(|&it| checker.program.read_type(it) == ty).unwrap_or(ty);
-            slots.push(SlotMap { name: name.as_str(), ty: checker.program[declared].name.as_str(), get, set });
+            slots.push(SlotMap { name: name.as_str(), ty: declared.ty.as_str(), get, set });
         }
-        let (program, record) = (&checker.program, &checker.program[class]);
-        let size = instance_size(program, class);
+        let layout = checker.layout_of(class);
         Self {
-            name: record.name.as_str(),
-            metaclass: program[record.metaclass].name.as_str(),
-            size,
-            is_value: record.is_value,
-            regions: regions(program, class, size),
+            name: layout.name.as_str(),
+            metaclass: layout.metaclass.as_str(),
+            size: layout.size,
+            is_value: layout.is_value,
+            regions: regions(layout),
             slots,
         }
     }
@@ -69,26 +67,16 @@ impl ClassMap {
     }
 }
 
-/// What one instance takes where it is stored.
-pub fn instance_size(program: &Program, class: ClassId) -> u32 {
-    if program[class].is_value { program.size_and_align(class).0 } else { program[class].layout.size() }
-}
-
-fn regions(program: &Program, class: ClassId, size: u32) -> Vec<Region> {
-    let record = &program[class];
-    let missing_header = if record.is_value { HEADER_SIZE } else { 0 };
-    let mut fields = record.layout.fields.clone();
-    fields.sort_by_key(|&field| program[field].offset);
-    let header_size = if record.layout.element.is_some() { BUFFER_HEADER_SIZE } else { HEADER_SIZE };
-    let header = (!record.is_value).then_some(Region { offset: 0, size: header_size, content: Content::Header });
+fn regions(layout: ClassLayout) -> Vec<Region> {
+    let header = (!layout.is_value).then_some(Region { offset: 0, size: layout.header_size, content: Content::Header });
 
     let (mut regions, mut end) = (Vec::new(), 0);
-    for region in header.into_iter().chain(fields.into_iter().map(|id| field_region(program, id, missing_header))) {
+    for region in header.into_iter().chain(layout.fields.into_iter().map(field_region)) {
         regions.extend(padding(end, region.offset));
         end = region.offset + region.size;
         regions.push(region);
     }
-    regions.extend(padding(end, size));
+    regions.extend(padding(end, layout.size));
     regions
 }
 
@@ -96,26 +84,6 @@ fn padding(from: u32, to: u32) -> Option<Region> {
     (from < to).then(|| Region { offset: from, size: to - from, content: Content::Padding })
 }
 
-fn field_region(program: &Program, id: FieldId, missing_header: u32) -> Region {
-    let spec = program[id].spec;
-    let element = program[spec.ty].name;
-    let ty = spec.cells.map_or(element.to_string(), |cells| format!("Inline({element},{cells})"));
-    let content =
-        Content::Field { id, name: field_name(program, id), ty, has_pointers: has_pointers(program, spec.ty) };
-    Region { offset: program[id].offset - missing_header, size: program.field_size(spec) as u32, content }
-}
-
-/// As it is written in the source.
-pub fn field_name(program: &Program, field: FieldId) -> &'static str {
-    jmf_mop::source_name(program[field].spec.name)
-}
-
-fn has_pointers(program: &Program, ty: ClassId) -> bool {
-    match program.storage(ty) {
-        Storage::Ref => true,
-        Storage::Value(class) => {
-            program[class].layout.fields.iter().any(|&field| has_pointers(program, program[field].spec.ty))
-        }
-        _ => false,
-    }
+fn field_region(FieldLayout { id, name, ty, offset, size, has_pointers, .. }: FieldLayout) -> Region {
+    Region { offset, size, content: Content::Field { id, name, ty, has_pointers } }
 }

@@ -1,6 +1,6 @@
 //! `jmf layout`
 
-pub mod map;
+mod map;
 mod picture;
 mod places;
 mod text;
@@ -59,12 +59,11 @@ pub fn execute(args: Args) -> Outcome {
 
 fn chosen_classes(checker: &mut Checker, args: &Args) -> Outcome<Vec<ClassId>> {
     let (mut classes, root) = (checker.described_classes(), checker.root_file());
-    let program = &checker.program;
     if let Some(wanted) = &args.class {
         // The bare name of a generic class stands for all of its applications.
         let bare = wanted.replace(' ', "");
         classes.retain(|&(_, class)| {
-            let name = program[class].name.as_str();
+            let name = checker.class_name(class).as_str();
             name.replace(' ', "") == bare || name.split('(').next() == Some(&bare)
         });
         if classes.is_empty() {
@@ -74,7 +73,7 @@ fn chosen_classes(checker: &mut Checker, args: &Args) -> Outcome<Vec<ClassId>> {
             classes.retain(|(span, _)| span.file == root);
         }
     } else {
-        classes.retain(|&(span, class)| span.file == root && !program.is_metaclass(class));
+        classes.retain(|&(span, class)| span.file == root && !checker.is_metaclass(class));
     }
     Ok(classes.into_iter().map(|(_, class)| class).collect())
 }

@@ -6,8 +6,6 @@ use jmf_diagnostics::Symbol;
 use jmf_ir::{Access, ClassId, FieldId, Function, Inst, Op, Program, Value, ValueId};
 use jmf_typeck::Checker;
 
-use super::map::field_name;
-
 pub struct Place {
     pub label: String,
     /// `None` outside the instance.
@@ -16,7 +14,7 @@ pub struct Place {
 
 pub fn touched_places(checker: &mut Checker, class: ClassId, access: Access, slot: Symbol, ty: ClassId) -> Vec<Place> {
     let code = jmf_optimize::accessor_code(checker, class, access, slot, ty);
-    let program = &checker.program;
+    let program = checker.ir();
     let mut places = Vec::new();
     for (index, function) in code.iter().enumerate() {
         let definitions: HashMap<_, _> = function.insts().map(|inst| (inst.result, inst)).collect();
@@ -59,7 +57,7 @@ fn place(program: &Program, class: ClassId, inst: &Inst, definitions: &HashMap<V
         }
         _ => return None,
     };
-    let name = field_name(program, field);
+    let name = jmf_mop::source_name(program[field].spec.name);
     let label = cell.map_or(name.to_owned(), |cell| format!("{name}[{cell}]"));
     if program[class].layout.by_name.get(&program[field].spec.name) == Some(&field) {
         return Some(Place { label, field: Some(field) });

@@ -5,7 +5,9 @@
 
 mod completion;
 mod descriptions;
+mod layouts;
 mod notes;
+mod sources;
 mod survey;
 mod tests;
 
@@ -13,6 +15,7 @@ use jmf_diagnostics::Span;
 
 pub use completion::{CURSOR_NAME, complete};
 pub use descriptions::{Description, NameKind};
+pub use layouts::{ClassLayout, FieldLayout, SlotDeclaration};
 pub(crate) use notes::{Notes, Referent, Surroundings};
 pub use tests::Test;
 

@@ -25,6 +25,14 @@ impl Checker {
         classes
     }
 
+    pub fn class_name(&self, class: ClassId) -> Symbol {
+        self.program[class].name
+    }
+
+    pub fn is_metaclass(&self, class: ClassId) -> bool {
+        self.program.is_metaclass(class)
+    }
+
     /// The name in the class's declaration. A class that a hook made has none.
     pub fn declared_at(&mut self, class: ClassId) -> Option<Span> {
         self.decl_of(class).map(|decl| decl.name.span)
