@@ -84,7 +84,7 @@ impl Body<'_> {
     }
 
     pub(super) fn can_coerce(&mut self, typed: Typed, ty: ClassId) -> bool {
-        typed.is_int_literal && ty == ClassId::FLOAT || self.checker.fits(typed.ty, ty)
+        typed.is_leftover || typed.is_int_literal && ty == ClassId::FLOAT || self.checker.fits(typed.ty, ty)
     }
 
     /// For a value that passes `can_coerce`.
@@ -102,7 +102,8 @@ impl Body<'_> {
     }
 
     pub(super) fn satisfy(&mut self, typed: Typed, demand: Demand, span: Span) -> Typed {
-        let is_exempt = matches!(typed.ty, ClassId::DYN | ClassId::NULL | ClassId::NEVER | ClassId::UNKNOWN);
+        let is_exempt =
+            typed.is_leftover || matches!(typed.ty, ClassId::DYN | ClassId::NULL | ClassId::NEVER | ClassId::UNKNOWN);
         if !self.can_coerce(typed, demand.ty) || demand.is_self && !typed.is_self && !is_exempt {
             self.report_mismatch(typed, demand, span);
         }

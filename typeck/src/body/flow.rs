@@ -81,6 +81,11 @@ impl Frame {
         }
     }
 
+    /// Whether no path leads here.
+    pub fn is_dead(&self) -> bool {
+        self.code.current().is_none()
+    }
+
     pub fn values(&self, live: usize) -> Vec<ValueId> {
         self.variables[..live].iter().map(|variable| variable.value).collect()
     }
@@ -190,6 +195,12 @@ impl Frame {
 }
 
 impl Join {
+    /// The results that decide the type. Leftovers do only where no path gives anything else.
+    fn telling_results(&self) -> impl Iterator<Item = &Typed> {
+        let has_proper_result = self.results.iter().any(|result| !result.is_leftover && result.ty != ClassId::NEVER);
+        self.results.iter().filter(move |result| !(result.is_leftover && has_proper_result))
+    }
+
     /// The other join must not have been forked before this one.
     pub fn absorb(&mut self, other: Join) {
         self.arms.extend(other.arms);
@@ -223,10 +234,10 @@ impl Body<'_> {
     }
 
     pub(super) fn join_type(&mut self, join: &Join, hint: Option<ClassId>) -> ClassId {
-        let common = join.results.iter().fold(ClassId::NEVER, |ty, result| self.checker.common_type(ty, result.ty));
+        let common = join.telling_results().fold(ClassId::NEVER, |ty, result| self.checker.common_type(ty, result.ty));
         // With several superclasses, the nearest common one need not be the one that is wanted.
         let all_fit =
-            |checker: &mut Checker, hint| join.results.iter().all(|result| checker.is_subtype(result.ty, hint));
+            |checker: &mut Checker, hint| join.telling_results().all(|result| checker.is_subtype(result.ty, hint));
         hint.filter(|&hint| !self.checker.fits(common, hint) && all_fit(self.checker, hint)).unwrap_or(common)
     }
 
@@ -238,9 +249,10 @@ impl Body<'_> {
         }
         let ty = self.join_type(&join, want.hint());
         let is_self =
-            join.results.iter().all(|result| result.is_self || matches!(result.ty, ClassId::NEVER | ClassId::NULL));
+            join.telling_results().all(|result| result.is_self || matches!(result.ty, ClassId::NEVER | ClassId::NULL));
+        let is_leftover = join.telling_results().any(|result| result.is_leftover);
         match self.frame.meet(join, Some(ty)) {
-            Some(value) => Typed { is_self, ..Typed::new(value, ty) },
+            Some(value) => Typed { is_self, is_leftover, ..Typed::new(value, ty) },
             None => self.never(),
         }
     }

@@ -81,11 +81,13 @@ struct Typed {
     is_int_literal: bool,
     /// Whether it has the type `Self`.
     is_self: bool,
+    /// The result of a block that is always left before its end. There is no such value, so it fits any type.
+    is_leftover: bool,
 }
 
 impl Typed {
     fn new(value: ValueId, ty: ClassId) -> Typed {
-        Typed { value, ty, constant: None, is_int_literal: false, is_self: false }
+        Typed { value, ty, constant: None, is_int_literal: false, is_self: false, is_leftover: false }
     }
 
     fn known_class(self) -> Option<ClassId> {

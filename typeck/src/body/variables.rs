@@ -195,13 +195,25 @@ impl Body<'_> {
         self.scoped(span.end, |body| {
             for (position, statement) in statements.iter().enumerate() {
                 match statement {
-                    Statement::Expr(last) if position + 1 == statements.len() => return body.expr(*last, want),
+                    Statement::Expr(last) if position + 1 == statements.len() => {
+                        let is_left = position > 0 && body.frame.is_dead();
+                        return if is_left { body.leftover(*last, want) } else { body.expr(*last, want) };
+                    }
                     Statement::Expr(expr) => _ = body.expr(*expr, Want::Nothing),
                     Statement::Variable(binding) => body.bind(binding),
                 }
             }
-            body.nothing()
+            if body.frame.is_dead() && !statements.is_empty() { body.never() } else { body.nothing() }
         })
+    }
+
+    /// The last statement of a block that is always left before it. It is checked, but need not give what is wanted.
+    fn leftover(&mut self, last: ExprId, want: Want) -> Typed {
+        let want = if let Want::Exactly(demand) = want { Want::Like(demand.ty) } else { want };
+        match self.expr(last, want) {
+            Typed { ty: ClassId::NULL, .. } => self.never(),
+            value => Typed { is_leftover: true, ..value },
+        }
     }
 
     pub(super) fn let_in(&mut self, bindings: &[Binding], result: ExprId, span: Span, want: Want) -> Typed {
