@@ -2,11 +2,12 @@
 
 use jmf_diagnostics::{Diagnostic, Id, Span};
 use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind, Name, Param};
-use jmf_ir::{Applied, ClassId, ClassKind, FieldId, KnownClass, KnownOperation, Op, Prim, Value};
+use jmf_ir::{ClassId, FieldId, KnownClass, KnownOperation, Op, Prim, Value};
 
 use super::arguments::Arg;
 use super::flow::{Enclosing, Join};
 use super::{Body, Demand, Purpose, Typed, Want};
+use crate::code::template_of;
 
 /// How a loop gets its elements. The numbers are the variables that hold its position.
 #[derive(Clone, Copy)]
@@ -129,9 +130,7 @@ impl Body<'_> {
             self.check_not_null(list, "cannot walk through null");
             return Walk::List { rest: self.new_variable(None, list), element };
         }
-        let indexed = [KnownClass::BufferOf, KnownClass::VectorOf]
-            .map(|it| Applied::Generic(self.checker.program.known_class(it)));
-        if matches!(&self.checker.program[class].kind, ClassKind::Applied(applied, _) if indexed.contains(applied)) {
+        if self.is_walked_by_index(class) {
             let zero = self.constant(Value::Int(0), ClassId::INT);
             return Walk::Indexed { next: self.new_variable(None, zero), source: walked };
         }
@@ -143,6 +142,13 @@ impl Body<'_> {
             return Walk::Iterator(self.report(diagnostic.note(note)));
         }
         Walk::Iterator(self.implied_send(walked, KnownOperation::Iterator, &[], span))
+    }
+
+    /// Whether the class itself declares an `iterator()` with the mark `@ByIndex`.
+    fn is_walked_by_index(&mut self, class: ClassId) -> bool {
+        self.checker.prepare_members(class);
+        let iterator = self.checker.program[class].operations.get(&(KnownOperation::Iterator.symbol(), 0));
+        iterator.and_then(template_of).is_some_and(|template| self.checker.has_mark(template, KnownClass::ByIndex))
     }
 
     fn implied_send(&mut self, receiver: Typed, operation: KnownOperation, args: &[Arg], span: Span) -> Typed {

@@ -2,11 +2,11 @@
 
 use jmf_diagnostics::Sources;
 use jmf_grammar::ast::Annotation;
-use jmf_ir::{TemplateId, Value};
+use jmf_ir::{KnownClass, TemplateId, Value};
 
 use crate::Checker;
 use crate::code::Source;
-use crate::items::Env;
+use crate::items::{Entity, Env};
 
 /// Whether this is the library's mark for `Operation::is_per_class`.
 pub(crate) fn is_per_class_mark(annotation: &Annotation, sources: &Sources) -> bool {
@@ -14,6 +14,16 @@ pub(crate) fn is_per_class_mark(annotation: &Annotation, sources: &Sources) -> b
 }
 
 impl Checker {
+    /// Whether an annotation of the operation names this class. That takes no evaluation.
+    pub(crate) fn has_mark(&self, template: TemplateId, mark: KnownClass) -> bool {
+        let template = &self.templates[template];
+        let mut annotations = template.operation().into_iter().flat_map(|operation| &operation.annotations);
+        annotations.any(|annotation| {
+            let meaning = self.items.find_visible(&template.env, annotation.name.symbol).map(|it| &it.entity);
+            matches!(meaning, Some(&Entity::Class(decl)) if self.items[decl].class == self.program.known_class(mark))
+        })
+    }
+
     pub(crate) fn annotations_of(&mut self, template: TemplateId) -> Vec<Value> {
         let Some(operation) = self.templates[template].operation().cloned() else { return Vec::new() };
         self.evaluate_annotations(&self.templates[template].env.clone(), &operation.annotations)
