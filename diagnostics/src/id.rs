@@ -65,4 +65,5 @@ ids! {
     CompileTimeEffect "compile-time-effect",
     DynamicAccess "dynamic-access",
     UnusedComparison "unused-comparison",
+    HiddenHook "hidden-hook",
 }

@@ -1,25 +1,12 @@
 //! A program checks only what it uses of the library, so this checks all of it.
 
+mod support;
+
 use jmf_ir::{ClassId, KnownClass, KnownItem};
 use jmf_mop::World;
-use jmf_typeck::{Checker, Loader, Options, SourcePath, Text, check};
+use jmf_typeck::Checker;
 
-struct NoFiles;
-
-impl Loader for NoFiles {
-    fn resolve(&self, _: &SourcePath, import: &str) -> Result<SourcePath, String> {
-        Err(format!("there is no {import}"))
-    }
-
-    fn read(&self, path: &SourcePath) -> Result<Text, String> {
-        Err(format!("there is no {}", path.name))
-    }
-}
-
-fn check_text(text: String) -> Checker {
-    let root = SourcePath { name: "all.jmf".into(), identity: "all.jmf".into() };
-    check(root, Text { text, problem: None }, &NoFiles, Options::default())
-}
+use support::check_text;
 
 #[test]
 fn the_whole_library_has_no_errors() {
@@ -29,7 +16,7 @@ fn the_whole_library_has_no_errors() {
     checker.check_library();
 
     let diagnostics = checker.take_diagnostics();
-    let sources = &checker.program.sources;
+    let sources = checker.sources();
     let lines: Vec<_> =
         diagnostics.iter().map(|it| format!("{}: {} {:?}", sources.place(it.span), it.message, it.notes)).collect();
     assert!(lines.is_empty(), "{}", lines.join("\n"));

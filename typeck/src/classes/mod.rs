@@ -6,7 +6,10 @@
 //!
 //! The results go into the class's record in the program, and `mirror` shows that to JMF code. [`Classes`] owns how far
 //! each class has got. Only this folder moves a class on.
+//!
+//! `overrides` and `stacking` then check that what a class inherits fits together.
 
+mod conduct;
 mod finish;
 mod header;
 mod known_slots;
@@ -18,6 +21,7 @@ mod members;
 mod mirror;
 mod object;
 mod overrides;
+mod stacking;
 
 use std::rc::Rc;
 
@@ -31,6 +35,7 @@ pub(crate) use member_mirrors::mirror_scope;
 pub(crate) use members::PrimitiveMessage;
 pub(crate) use mirror::Mirror;
 pub(crate) use overrides::check_overrides;
+pub(crate) use stacking::check_stacking;
 
 use crate::Checker;
 use crate::items::{ClassDecl, ClassDeclId, Env, ScopeId};

@@ -87,6 +87,12 @@ impl Checker {
         self.finish_class(class).map(|()| class)
     }
 
+    /// Whether the function is an instance of something in the user's files.
+    pub(crate) fn is_users(&self, function: FuncId) -> bool {
+        let Origin::Instance { template, .. } = self.program[function].origin else { return false };
+        !self.is_library(self.templates[template].span)
+    }
+
     /// The closure of a function that captures nothing.
     pub(crate) fn closure_of(&mut self, function: FuncId) -> Outcome<Value> {
         let class = self.closure_class(function)?;

@@ -1,6 +1,6 @@
 //! Follows the user's generic code to each of its uses, which evaluates the declarations of the classes that it makes.
 
-use jmf_ir::{Access, ClassId, ClassKind, Code, FuncId, Op, Origin, Value};
+use jmf_ir::{Access, ClassId, ClassKind, Code, FuncId, Op, Value};
 use jmf_mop::World;
 use rustc_hash::FxHashSet;
 
@@ -24,15 +24,10 @@ pub(crate) fn check_instances(checker: &mut Checker) {
                 checker.finish_class(ty).ok();
             }
             let receiver = inst.args.first().map(|&receiver| body.types[receiver]);
-            let callee = static_callee(checker, inst.op, receiver, ty).filter(|&callee| is_users(checker, callee));
+            let callee = static_callee(checker, inst.op, receiver, ty).filter(|&callee| checker.is_users(callee));
             pending.extend(callee.filter(|&callee| seen.insert(callee)));
         }
     }
-}
-
-fn is_users(checker: &Checker, function: FuncId) -> bool {
-    let Origin::Instance { template, .. } = checker.program[function].origin else { return false };
-    !checker.is_library(checker.templates[template].span)
 }
 
 fn static_callee(checker: &mut Checker, op: Op, receiver: Option<ClassId>, result: ClassId) -> Option<FuncId> {

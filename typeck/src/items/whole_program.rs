@@ -7,7 +7,7 @@ use super::ModuleId;
 use super::class_declarations::ClassDeclId;
 use super::scopes::{Entity, ScopeId};
 use crate::Checker;
-use crate::classes::check_overrides;
+use crate::classes::{check_overrides, check_stacking};
 use crate::code::{check_instances, start_with_statements};
 
 pub(crate) fn check_program(checker: &mut Checker) {
@@ -86,7 +86,10 @@ impl Sweep<'_> {
             self.checker.evaluate_annotations(&decl.env, &attribute.annotations);
         }
         if self.checker.finish_class(class).is_ok() {
-            self.checker.blaming(decl.name.span, |checker| check_overrides(checker, class));
+            self.checker.blaming(decl.name.span, |checker| {
+                check_overrides(checker, class);
+                check_stacking(checker, class);
+            });
         }
     }
 
@@ -100,6 +103,7 @@ impl Sweep<'_> {
                 && self.checker.finish_class(next).is_ok()
             {
                 check_overrides(self.checker, next);
+                check_stacking(self.checker, next);
             }
             self.checker.check_class_arguments(next);
             next += 1;
