@@ -114,3 +114,29 @@ impl Body<'_> {
         self.access(selector, args[0], &args[1..])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use jmf_grammar::ast::{Declaration, Item};
+
+    use super::*;
+
+    #[test]
+    fn the_library_declares_without_a_body_exactly_what_the_checker_knows() {
+        let mut declared = Vec::new();
+        for module in jmf_stdlib::MODULES {
+            for item in jmf_grammar::parse(Default::default(), module.text).0.items {
+                if let Item::Declaration(Declaration::Operation(operation)) = item
+                    && operation.body.is_none()
+                {
+                    declared.push(operation.name.symbol.to_string());
+                }
+            }
+        }
+        let known = Prim::ALL.iter().map(|prim| prim.name()).chain(NAMES.iter().map(|&(name, _)| name));
+        let mut known: Vec<_> = known.map(|name| format!("__{name}")).collect();
+        declared.sort();
+        known.sort();
+        assert_eq!(declared, known);
+    }
+}
