@@ -41,17 +41,16 @@ struct Generator {
 pub fn generate(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
     let is_reflective = random.usize(..40) == 0;
-    let (attributes, operations, classes, variables, context) = Default::default();
     let mut generator = Generator {
         random,
         text: include_str!("support.jmf").into(),
         is_reflective,
-        attributes,
-        operations,
-        classes,
+        attributes: Default::default(),
+        operations: Default::default(),
+        classes: Default::default(),
         hook_metaclasses: 0,
-        variables,
-        context,
+        variables: Default::default(),
+        context: Default::default(),
         sends_left: 0,
         plainness: 20,
         names: 0,
