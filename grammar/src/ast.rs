@@ -19,10 +19,20 @@ pub struct Name {
 
 #[derive(Debug)]
 pub enum Item {
-    Import { path: String, span: Span },
-    Package { name: Name, declarations: Vec<Declaration> },
+    Import {
+        path: String,
+        span: Span,
+    },
+    Package {
+        name: Name,
+        declarations: Vec<Declaration>,
+    },
     Declaration(Declaration),
     Statement(Statement),
+    /// `strict;`, which can only be the first item.
+    Strict(Span),
+    /// `private` and the statement that declares a global.
+    PrivateVariable(Statement),
 }
 
 #[derive(Debug)]
@@ -32,6 +42,13 @@ pub enum Declaration {
     Const(Const),
     /// A declaration whose name is all that could be parsed. Its uses are not reported again.
     Broken(Name),
+    SealedClass(Class),
+    /// The class has only a name and members.
+    Enum {
+        class: Class,
+        values: Vec<Name>,
+    },
+    Private(Box<Declaration>),
 }
 
 #[derive(Debug)]
@@ -63,6 +80,8 @@ pub enum Member {
     Operation(Operation),
     /// A member that did not parse, with its name if it had one.
     Broken(Option<Name>),
+    /// An attribute or an operation.
+    Private(Box<Member>),
 }
 
 #[derive(Debug)]
@@ -105,7 +124,17 @@ pub enum Statement {
     Expr(ExprId),
     /// `name:T = value` or `var name = value`.
     Variable(Binding),
+    /// `var (a, b) = value`. The pattern is a tuple of names, wildcards and such tuples.
+    ///
+    /// `for ((a, b) in xs)` is a loop whose body starts with this, and whose variable is named [`LOOP_TUPLE`].
+    Destructure {
+        pattern: Pattern,
+        value: ExprId,
+    },
 }
+
+/// No program can spell this name.
+pub const LOOP_TUPLE: &str = "(element)";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Binding {
@@ -130,8 +159,8 @@ pub enum Literal {
     Null,
 }
 
-/// Every type is a value, so types are expressions too: a `Path`, a `Call` of a path, a `List` of one type, or
-/// a `FunctionType`.
+/// Every type is a value, so types are expressions too: a `Path`, a `Call` of a path, a `List` of one type, a
+/// `Tuple` of types, a `Nullable` or a `FunctionType`.
 #[derive(Debug)]
 pub enum ExprKind {
     Literal(Literal),
@@ -240,6 +269,26 @@ pub enum ExprKind {
     Continue,
     /// Text that did not parse, and has been reported.
     Error,
+    /// `T?`.
+    Nullable(ExprId),
+    /// `value ?? fallback`.
+    OrElse {
+        value: ExprId,
+        fallback: ExprId,
+    },
+    /// A whole chain of accesses that has a `?.` in it, or an assignment to one.
+    SafeChain(ExprId),
+    /// The receiver in front of a `?.`. If it is null, so is the nearest `SafeChain`, whose rest is skipped.
+    SafeReceiver(ExprId),
+    /// `when condition -> body`, which is only ever the body of an [`Arm`].
+    Guarded {
+        condition: ExprId,
+        body: ExprId,
+    },
+    /// Two or more elements.
+    Tuple(Vec<ExprId>),
+    /// A backtick string: string literals, with the expression of a `${…}` between each two.
+    Interpolation(Vec<ExprId>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -313,6 +362,16 @@ pub struct Arm {
     pub body: ExprId,
 }
 
+impl Arm {
+    /// The condition after `when`, if there is one, and what follows the `->`.
+    pub fn guard_and_body(&self, exprs: &IndexVec<ExprId, Expr>) -> (Option<ExprId>, ExprId) {
+        match exprs[self.body].kind {
+            ExprKind::Guarded { condition, body } => (Some(condition), body),
+            _ => (None, self.body),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Pattern {
     pub kind: PatternKind,
@@ -334,4 +393,11 @@ pub enum PatternKind {
         class: ExprId,
         args: Vec<Pattern>,
     },
+    /// `Colour.Red`; the class is a `Path`.
+    EnumValue {
+        class: ExprId,
+        name: Name,
+    },
+    /// Two or more elements.
+    Tuple(Vec<Pattern>),
 }

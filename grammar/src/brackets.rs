@@ -12,6 +12,8 @@ enum Shape {
     Round,
     Square,
     Curly,
+    /// Around the holes of a backtick string.
+    Template,
 }
 
 impl Shape {
@@ -19,16 +21,17 @@ impl Shape {
         match bracket.kind {
             Kind::OpenParen | Kind::CloseParen => Shape::Round,
             Kind::OpenSquare | Kind::CloseSquare => Shape::Square,
+            Kind::OpenTemplate | Kind::CloseTemplate => Shape::Template,
             _ => Shape::Curly,
         }
     }
 
     fn closer(self) -> Kind {
-        [Kind::CloseParen, Kind::CloseSquare, Kind::CloseBrace][self as usize]
+        [Kind::CloseParen, Kind::CloseSquare, Kind::CloseBrace, Kind::CloseTemplate][self as usize]
     }
 
     fn spelling(self) -> (char, char) {
-        [('(', ')'), ('[', ']'), ('{', '}')][self as usize]
+        [('(', ')'), ('[', ']'), ('{', '}'), ('`', '`')][self as usize]
     }
 }
 
@@ -37,7 +40,7 @@ pub fn balance(mut tokens: Vec<Token>, text: &str, report: &mut Report) -> Vec<T
         return tokens;
     }
     cut_deep_nesting(&mut tokens, report);
-    let mut surplus = [0; 3];
+    let mut surplus = [0; 4];
     for &token in &tokens {
         surplus[Shape::of(token) as usize] += i32::from(token.kind.opens()) - i32::from(token.kind.closes());
     }
@@ -104,7 +107,7 @@ struct Repair<'a> {
     report: &'a mut Report,
     quiet: bool,
     /// For each shape, how many more openers than closers the file still has.
-    surplus: [i32; 3],
+    surplus: [i32; 4],
     open: Vec<Opener>,
     out: Vec<Token>,
     /// The indentation of the last line that started a statement.
@@ -173,7 +176,7 @@ impl Repair<'_> {
             if in_surplus && self.lacks_closer(innermost) && innermost != Shape::Curly && shape != Shape::Curly {
                 return self.replace_closer(closer, innermost);
             }
-            let ends_block = shape == Shape::Curly && !in_surplus;
+            let ends_block = matches!(shape, Shape::Curly | Shape::Template) && !in_surplus;
             if !self.lacks_closer(innermost) && !ends_block {
                 break;
             }

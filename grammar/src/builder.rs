@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use index_vec::IndexVec;
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 
-use crate::ast::{Arm, BinaryOp, Expr, ExprId, ExprKind, File, Item, Literal, Name, Operation, Param, UnaryOp};
+use crate::ast::*;
 use crate::literal;
 use crate::report::Report;
 use crate::token::Token;
@@ -71,9 +71,22 @@ impl<'t> Builder<'t> {
     }
 
     pub fn string(&mut self, start: u32, end: u32) -> String {
-        literal::string(self.slice(start, end)).unwrap_or_else(|(place, message)| {
+        self.unescaped(start + 1, end - 1, false)
+    }
+
+    /// One stretch of a backtick string, as a literal.
+    pub fn template_text(&mut self, start: u32, end: u32) -> ExprId {
+        let closer = if self.slice(start, end).ends_with("${") { 2 } else { 1 };
+        let text = self.unescaped(start + 1, end.saturating_sub(closer), true);
+        self.node(start, ExprKind::Literal(Literal::Str(text)), end)
+    }
+
+    fn unescaped(&mut self, start: u32, end: u32, in_backticks: bool) -> String {
+        // A closer that was supplied after an error has no text.
+        let text = self.text.get(start as usize..end as usize).unwrap_or_default();
+        literal::string(text, in_backticks).unwrap_or_else(|(place, message)| {
             self.report.error(Id::BadLiteral, start + place.start as u32, start + place.end as u32, message);
-            self.slice(start + 1, end - 1).to_owned()
+            text.to_owned()
         })
     }
 
@@ -100,6 +113,11 @@ impl<'t> Builder<'t> {
     }
 
     pub fn assignment(&mut self, target: ExprId, operator: Option<BinaryOp>, value: ExprId) -> ExprKind {
+        if let ExprKind::SafeChain(slot) = self.exprs[target].kind {
+            self.exprs[target].kind = self.assignment(slot, operator, value);
+            self.exprs[target].span.end = self.exprs[value].span.end;
+            return ExprKind::SafeChain(target);
+        }
         let Expr { kind, span } = &mut self.exprs[target];
         if !matches!(kind, ExprKind::Path(_) | ExprKind::Get { .. } | ExprKind::Index { .. }) {
             let message = "only a variable, a slot (e.name) or an element (e[i]) can be assigned";
@@ -107,6 +125,19 @@ impl<'t> Builder<'t> {
             *kind = ExprKind::Error;
         }
         ExprKind::Assign { target, operator, value }
+    }
+
+    /// Wraps an expression in a node that has the same place.
+    pub fn wrapped(&mut self, inner: ExprId, kind: fn(ExprId) -> ExprKind) -> ExprId {
+        self.exprs.push(Expr { kind: kind(inner), span: self.exprs[inner].span })
+    }
+
+    pub fn destructuring_loop(&mut self, pattern: Pattern, source: ExprId, body: ExprId) -> ExprKind {
+        let name = Name { symbol: LOOP_TUPLE.into(), span: Span { end: pattern.span.start, ..pattern.span } };
+        let value = self.exprs.push(Expr { kind: ExprKind::Path(vec![name]), span: name.span });
+        let kind = ExprKind::Block(vec![Statement::Destructure { pattern, value }, Statement::Expr(body)]);
+        let body = self.exprs.push(Expr { kind, span: self.exprs[body].span });
+        ExprKind::For { variable: Param { name, ty: None }, source, body }
     }
 
     /// Without one of its arms a `case` would have the wrong type, so a broken arm breaks it all.
@@ -128,6 +159,17 @@ impl Signature {
         let Self { name, type_params, params } = self;
         Operation { annotations: Vec::new(), name, type_params, params, result, body, span: Span { end, ..name.span } }
     }
+}
+
+/// The start of a chain of accesses.
+#[derive(Clone, Copy)]
+pub struct Accesses {
+    pub expr: ExprId,
+    pub has_safe_access: bool,
+}
+
+pub fn private_if<T>(is_private: bool, wrap: fn(Box<T>) -> T, declared: T) -> T {
+    if is_private { wrap(Box::new(declared)) } else { declared }
 }
 
 pub fn pushed<T>(mut list: Vec<T>, last: T) -> Vec<T> {

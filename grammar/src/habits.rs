@@ -8,6 +8,7 @@ const JAVA_TYPES: &[&str] = &["boolean", "byte", "char", "double", "float", "int
 pub fn hint(mistake: &Mistake) -> Option<(Token, String)> {
     let rules = [
         leading_word,
+        conditional_operator,
         for_header,
         increment,
         foreign_word,
@@ -31,13 +32,12 @@ fn is_type_like(word: &str) -> bool {
 
 fn advice_for_leading(word: &str) -> Option<&'static str> {
     Some(match word {
-        "public" | "private" | "protected" => "leave it out, since every member is visible",
+        "public" | "protected" => "leave it out, since a member is visible unless it is 'private'",
         "static" => "declare this at top level, or in the class's metaclass",
         "void" => "an operation without a result is written 'name(x:Int) { … }'",
         "final" => "write 'const name:Type'",
         "abstract" => "an operation without a body, as in 'area():Float;', is abstract",
         "interface" => "write a class whose operations have no bodies",
-        "enum" => "write a class, and a top-level const for each of its values",
         "def" | "fn" | "fun" | "func" | "function" => "an operation is written 'name(x:Int):Int { … }'",
         _ => return None,
     })
@@ -54,6 +54,13 @@ fn for_header(mistake: &Mistake) -> Option<(Token, String)> {
     let keyword =
         before.iter().rev().take(5).take_while(|token| token.kind != Kind::In).find(|t| t.kind == Kind::For)?;
     Some((*keyword, "a loop is written 'for (i in 0..n) { … }' or 'for (x in xs) { … }'".to_owned()))
+}
+
+/// In `c ? a : b`, the `c ?` reads as a type that admits null.
+fn conditional_operator(mistake: &Mistake) -> Option<(Token, String)> {
+    let before = &mistake.tokens[mistake.first.min(mistake.index)..=mistake.index];
+    let pair = before.windows(2).rfind(|pair| pair[1].kind == Kind::Question && pair[0].end < pair[1].start)?;
+    Some((pair[1], "JMF has no 'c ? a : b': write 'if c then a else b', or 'a ?? b' for when a is null".to_owned()))
 }
 
 fn increment(mistake: &Mistake) -> Option<(Token, String)> {

@@ -31,7 +31,7 @@ pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     let mut report = report::Report::new(file);
     let tokens = lexer::tokenize(text, &mut report);
     let tokens = brackets::balance(tokens, text, &mut report);
-    let tokens = punctuation::punctuate(&tokens, &mut report);
+    let tokens = punctuation::punctuate(&tokens, text, &mut report);
 
     let mut builder = builder::Builder::new(text, &tokens, report);
     let stream = tokens.iter().map(|token| (token.start, token.kind, token.end));

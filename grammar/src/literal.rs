@@ -35,14 +35,14 @@ pub fn float(text: &str) -> Result<f64, &'static str> {
     }
 }
 
-/// The text between the quotes. An error has the place of the first bad escape in `quoted`.
-pub fn string(quoted: &str) -> Result<String, (Range<usize>, &'static str)> {
-    let mut rest = &quoted[1..quoted.len() - 1];
+/// The value of the text between a string's delimiters. An error has the place of the first bad escape.
+pub fn string(text: &str, in_backticks: bool) -> Result<String, (Range<usize>, &'static str)> {
+    let mut rest = text;
     let mut value = String::with_capacity(rest.len());
     while let Some((plain, escape)) = rest.split_once('\\') {
         value.push_str(plain);
-        let (character, length) = unescape(escape).map_err(|message| {
-            let letter = quoted.len() - 1 - escape.len();
+        let (character, length) = unescape(escape, in_backticks).map_err(|message| {
+            let letter = text.len() - escape.len();
             (letter - 1..letter + escape.chars().next().map_or(0, char::len_utf8), message)
         })?;
         value.push(character);
@@ -53,12 +53,13 @@ pub fn string(quoted: &str) -> Result<String, (Range<usize>, &'static str)> {
 }
 
 /// The character meant by the text after a backslash, and how many bytes spell it.
-fn unescape(escape: &str) -> Result<(char, usize), &'static str> {
+fn unescape(escape: &str, in_backticks: bool) -> Result<(char, usize), &'static str> {
     match escape.chars().next() {
         Some('n') => Ok(('\n', 1)),
         Some('t') => Ok(('\t', 1)),
         Some('r') => Ok(('\r', 1)),
         Some(same @ ('\\' | '\'' | '"')) => Ok((same, 1)),
+        Some(same @ ('`' | '$')) if in_backticks => Ok((same, 1)),
         Some('u') => code_point(escape).ok_or(r"expected a Unicode character's number in braces, as in \u{1F600}"),
         _ => Err(r"unknown escape; write \\ for a backslash"),
     }

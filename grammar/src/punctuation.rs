@@ -6,9 +6,10 @@ use crate::report::Report;
 use crate::token::{Kind, Token};
 
 /// The brackets in `tokens` must match.
-pub fn punctuate(tokens: &[Token], report: &mut Report) -> Vec<Token> {
+pub fn punctuate(tokens: &[Token], text: &str, report: &mut Report) -> Vec<Token> {
     let mut pass = Pass {
         tokens,
+        text,
         closers: closers(tokens),
         report,
         out: Vec::with_capacity(tokens.len() + tokens.len() / 8),
@@ -41,6 +42,10 @@ fn closers(tokens: &[Token]) -> Vec<u32> {
 enum Holds {
     /// The file, or a package.
     Declarations,
+    /// A class or an enum.
+    Members,
+    /// A `case`.
+    Arms,
     /// Any other braces.
     Statements,
     Expressions,
@@ -55,19 +60,35 @@ struct Level {
     awaited_ins: u32,
     /// Whether an `if` or its kin still waits for its `then` or block.
     awaits_body: bool,
+    /// What the next braces that follow an operand will hold.
+    next_braces: Holds,
+    /// Whether an arm still waits for its `->`.
+    in_pattern: bool,
 }
 
 impl Level {
     fn new(holds: Holds) -> Self {
-        Self { holds, first: None, awaited_ins: 0, awaits_body: false }
+        Self {
+            holds,
+            first: None,
+            awaited_ins: 0,
+            awaits_body: false,
+            next_braces: Holds::Statements,
+            in_pattern: holds == Holds::Arms,
+        }
     }
 
     fn note(&mut self, kind: Kind) {
-        self.first.get_or_insert(kind);
+        if !matches!(kind, Kind::Private | Kind::Sealed) {
+            self.first.get_or_insert(kind);
+        }
         match kind {
             Kind::Let | Kind::Find => self.awaited_ins += 1,
             Kind::In => self.awaited_ins = self.awaited_ins.saturating_sub(1),
-            Kind::If | Kind::When | Kind::For | Kind::While | Kind::Case | Kind::Class => self.awaits_body = true,
+            Kind::If | Kind::When | Kind::For | Kind::While => self.awaits_body = true,
+            Kind::Case => (self.awaits_body, self.next_braces) = (true, Holds::Arms),
+            Kind::Class | Kind::Enum => (self.awaits_body, self.next_braces) = (true, Holds::Members),
+            Kind::Arrow if self.in_pattern => (self.awaits_body, self.in_pattern) = (false, false),
             Kind::Then | Kind::OpenBrace => self.awaits_body = false,
             _ => {}
         }
@@ -76,6 +97,7 @@ impl Level {
 
 struct Pass<'a> {
     tokens: &'a [Token],
+    text: &'a str,
     closers: Vec<u32>,
     report: &'a mut Report,
     out: Vec<Token>,
@@ -117,6 +139,9 @@ impl Pass<'_> {
         if token.kind.opens() {
             let holds = match (token.kind, &self.out[..]) {
                 (Kind::OpenBrace, [.., Token { kind: Kind::Package, .. }, _]) => Holds::Declarations,
+                (Kind::OpenBrace, _) if self.previous().ends_expression() => {
+                    std::mem::replace(&mut self.level.next_braces, Holds::Statements)
+                }
                 (Kind::OpenBrace, _) => Holds::Statements,
                 _ => Holds::Expressions,
             };
@@ -135,7 +160,10 @@ impl Pass<'_> {
         let group_precedes = |next| self.kind(self.closers[index] as usize + 1) == Some(next);
         match kind {
             Kind::Name if self.declares_operation(index) => Kind::OperationName,
-            Kind::OpenParen if !follows_name && group_precedes(Kind::Arrow) => Kind::OpenFunctionType,
+            Kind::Name => self.contextual_word(index).unwrap_or(kind),
+            Kind::OpenParen if !follows_name && group_precedes(Kind::Arrow) && !self.is_in_pattern(index) => {
+                Kind::OpenFunctionType
+            }
             Kind::OpenSquare
                 if (follows_name || previous.is_definable_operator()) && group_precedes(Kind::OpenParen) =>
             {
@@ -145,11 +173,34 @@ impl Pass<'_> {
         }
     }
 
+    fn is_in_pattern(&self, index: usize) -> bool {
+        let starts_arm = self.previous() == Kind::CloseBrace && self.tokens[index].starts_line;
+        self.level.in_pattern || self.level.holds == Holds::Arms && starts_arm
+    }
+
+    /// The keyword that a name is, because of what follows it on its line.
+    fn contextual_word(&self, index: usize) -> Option<Kind> {
+        use Kind::*;
+        let next = self.tokens.get(index + 1).filter(|next| !next.starts_line && self.previous() != At)?.kind;
+        let starts_member = || {
+            self.level.holds == Holds::Members
+                && (matches!(self.previous(), Semicolon | OpenBrace | CloseBrace) || self.annotation_end == Some(index))
+        };
+        match (self.tokens[index].text(self.text), next) {
+            ("strict", Semicolon) if index == 0 => Some(Strict),
+            ("enum", Name) => Some(Enum),
+            ("sealed", Class) => Some(Sealed),
+            ("private", Name | Class | Const | Var | At | Package) => Some(Private),
+            ("private", _) if next.is_definable_operator() && starts_member() => Some(Private),
+            _ => None,
+        }
+    }
+
     /// Tells `f(x):Int = …` and `f(x) { … }` from the call `f(x)`.
     fn declares_operation(&self, index: usize) -> bool {
         let previous = self.previous();
         let starts_item = self.level.first.is_none()
-            || previous == Kind::CloseBrace
+            || matches!(previous, Kind::CloseBrace | Kind::Private)
             || self.annotation_end == Some(index)
             || self.tokens[index].starts_line && previous.ends_expression();
         if self.level.holds != Holds::Declarations || !starts_item {
@@ -194,7 +245,8 @@ impl Pass<'_> {
 
     fn block_ends_statement(&self, next: Token) -> bool {
         use Kind::*;
-        let ends_with_block = matches!(self.level.first, Some(For | While | If | Class | Package | OperationName));
+        let ends_with_block =
+            matches!(self.level.first, Some(For | While | If | Class | Enum | Package | OperationName));
         next.kind.starts_statement() && (next.starts_line || ends_with_block && !self.level.awaits_body)
     }
 

@@ -102,7 +102,7 @@ fn declared(tokens: &[Token]) -> Option<(usize, Kind)> {
     let mut index = 0;
     loop {
         match (kind(index), kind(index + 1)) {
-            (Class | Package, Name) => return Some((index + 1, kind(index + 2))),
+            (Class | Enum | Package, Name) => return Some((index + 1, kind(index + 2))),
             (At, Name) if kind(index + 2) == OpenParen => {
                 index += tokens[index..].iter().position(|token| token.kind == CloseParen)?;
             }
@@ -113,7 +113,7 @@ fn declared(tokens: &[Token]) -> Option<(usize, Kind)> {
             ) => {
                 return Some((index, next));
             }
-            (Name | Var | Let | Const | Less | Greater | ShiftRight | Comma, _) => {}
+            (Name | Private | Sealed | Var | Let | Const | Less | Greater | ShiftRight | Comma, _) => {}
             (OpenSquare, CloseSquare) => index += 1,
             _ => return None,
         }

@@ -25,6 +25,12 @@ pub enum Kind {
     Int,
     Float,
     Str,
+    /// A backtick string without `${`.
+    Template,
+    /// A backtick string up to its first `${`, from one `}` to the next `${`, and from its last `}`.
+    OpenTemplate,
+    TemplateMiddle,
+    CloseTemplate,
     /// A mistake that has been reported. No rule accepts it, so its statement is skipped in silence.
     Reported,
 
@@ -36,6 +42,11 @@ pub enum Kind {
     OpenFunctionType,
     /// A `;` that ends no statement: it is between `let` bindings, or in parentheses.
     InnerSemicolon,
+    /// These four are names wherever a name could stand.
+    Enum,
+    Private,
+    Sealed,
+    Strict,
 
     As,
     Break,
@@ -110,6 +121,9 @@ pub enum Kind {
     Percent,
     Bang,
     Tilde,
+    Question,
+    QuestionDot,
+    QuestionQuestion,
 }
 
 impl Kind {
@@ -152,11 +166,16 @@ impl Kind {
 
     pub fn opens(self) -> bool {
         use Kind::*;
-        matches!(self, OpenParen | OpenSquare | OpenBrace | OpenTypeArgs | OpenFunctionType)
+        matches!(self, OpenParen | OpenSquare | OpenBrace | OpenTypeArgs | OpenFunctionType | OpenTemplate)
     }
 
     pub fn closes(self) -> bool {
-        matches!(self, Kind::CloseParen | Kind::CloseSquare | Kind::CloseBrace)
+        matches!(self, Kind::CloseParen | Kind::CloseSquare | Kind::CloseBrace | Kind::CloseTemplate)
+    }
+
+    /// Whether a member's name follows, which may be any word.
+    pub fn is_dot(self) -> bool {
+        matches!(self, Kind::Dot | Kind::QuestionDot)
     }
 
     /// Whether an operation can have this as its name.
@@ -167,11 +186,11 @@ impl Kind {
 
     fn is_atom(self) -> bool {
         use Kind::*;
-        matches!(self, Name | Int | Float | Str | True | False | Null | SelfValue | Break | Continue)
+        matches!(self, Name | Int | Float | Str | Template | True | False | Null | SelfValue | Break | Continue)
     }
 
     pub fn ends_expression(self) -> bool {
-        self.is_atom() || self.closes()
+        self.is_atom() || self.closes() || self == Kind::Question
     }
 
     /// Whether this can start a statement, and cannot continue an expression.
@@ -180,7 +199,7 @@ impl Kind {
         self.is_atom()
             || self.starts_declaration()
             || matches!(self, Super | Var | If | Let | Find | Case | For | While | Try | Op | Return | Throw)
-            || matches!(self, Bang | Tilde)
+            || matches!(self, Bang | Tilde | OpenTemplate)
     }
 
     pub fn starts_statement(self) -> bool {
@@ -189,6 +208,6 @@ impl Kind {
 
     pub fn starts_declaration(self) -> bool {
         use Kind::*;
-        matches!(self, Class | Const | At | Package | Import | OperationName)
+        matches!(self, Class | Const | At | Package | Import | OperationName | Enum | Private | Sealed)
     }
 }

@@ -48,16 +48,22 @@ fn item(file: &File, item: &Item) -> Option<Entry> {
             let extent = children.last().map_or(name.span, |last| last.extent);
             Some(Entry { children, ..Entry::new(*name, Kind::PACKAGE, extent) })
         }
-        Item::Statement(Statement::Variable(it)) => {
+        Item::Statement(Statement::Variable(it)) | Item::PrivateVariable(Statement::Variable(it)) => {
             Some(Entry::new(it.name, Kind::VARIABLE, file.exprs[it.value].span))
         }
-        Item::Statement(Statement::Expr(_)) | Item::Import { .. } => None,
+        Item::Statement(_) | Item::PrivateVariable(_) | Item::Import { .. } | Item::Strict(_) => None,
     }
 }
 
 fn declaration(file: &File, declaration: &Declaration) -> Option<Entry> {
     Some(match declaration {
-        Declaration::Class(class) => {
+        Declaration::Private(inner) => return self::declaration(file, inner),
+        Declaration::Enum { class, values } => {
+            let values = values.iter().map(|&value| Entry::new(value, Kind::ENUM_MEMBER, value.span));
+            let children = values.chain(class.members.iter().filter_map(|it| member(file, class, it))).collect();
+            Entry { children, ..Entry::new(class.name, Kind::ENUM, class.span) }
+        }
+        Declaration::Class(class) | Declaration::SealedClass(class) => {
             let children = class.members.iter().filter_map(|it| member(file, class, it)).collect();
             Entry { children, ..Entry::new(class.name, Kind::CLASS, class.span) }
         }
@@ -73,6 +79,7 @@ fn member(file: &File, class: &Class, member: &Member) -> Option<Entry> {
         Member::Slot { name, value } => Entry::new(*name, Kind::PROPERTY, file.exprs[*value].span),
         Member::Operation(it) if it.name.symbol == class.name.symbol => Entry::new(it.name, Kind::CONSTRUCTOR, it.span),
         Member::Operation(it) => Entry::new(it.name, Kind::METHOD, it.span),
+        Member::Private(inner) => return self::member(file, class, inner),
         Member::Broken(_) => return None,
     })
 }

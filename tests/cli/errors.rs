@@ -85,7 +85,6 @@ fn habits_from_other_languages_get_advice() {
         ("[1].map(n => n);", "JMF has no '=>'"),
         ("var f = (n) -> n;", "a closure is written"),
         ("do { println(1); } while (true);", "no keyword 'do'"),
-        ("enum Colour { RED, GREEN }", "JMF has no 'enum'"),
         ("import java.util.List;", "imported by its path"),
         ("class Box[T] {}", "as in 'Box(T)'"),
         ("class A { var n = 1; }", "no 'var'"),

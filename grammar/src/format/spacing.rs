@@ -19,7 +19,7 @@ pub fn is_spaced(left: &Word, right: &Word) -> bool {
 }
 
 pub fn clings_to_the_left(word: &Word) -> bool {
-    matches!(word.kind, Comma | Semicolon | InnerSemicolon | CloseParen | CloseSquare) || is_tight(word)
+    matches!(word.kind, Comma | Semicolon | InnerSemicolon | CloseParen | CloseSquare | Question) || is_tight(word)
 }
 
 fn clings_to_the_right(word: &Word) -> bool {
@@ -30,5 +30,5 @@ fn clings_to_the_right(word: &Word) -> bool {
 }
 
 fn is_tight(word: &Word) -> bool {
-    matches!(word.kind, Dot | DotDot | Colon | ColonColon) || word.kind == Arrow && word.is_in_type
+    matches!(word.kind, Dot | QuestionDot | DotDot | Colon | ColonColon) || word.kind == Arrow && word.is_in_type
 }

@@ -49,7 +49,7 @@ pub fn read(file: FileId, text: &str) -> Result<(Vec<Word<'_>>, &str), Vec<Diagn
     }
     let mut report = Report::new(file);
     let written = lexer::tokenize(text, &mut report);
-    let punctuated = punctuation::punctuate(&written, &mut report);
+    let punctuated = punctuation::punctuate(&written, text, &mut report);
     let end = written.last().map_or(0, |last| last.end as usize);
     Ok((words(text, &written, &punctuated, &tree), &text[end..]))
 }
@@ -60,12 +60,24 @@ fn words<'a>(text: &'a str, written: &[Token], punctuated: &[Token], tree: &File
     let mut words: Vec<Word> = Vec::with_capacity(written.len());
     let mut openers: Vec<(usize, usize)> = Vec::new();
     let (mut boundary, mut previous_end, mut line, mut closed) = (Boundary::Statement, 0, 0, None);
-    for token in written {
+    let mut written = written.iter();
+    while let Some(token) = written.next() {
         while let Some(implied) = roles.next_if(|role| role.start == role.end) {
             boundary = if implied.kind == Kind::Semicolon { Boundary::Statement } else { Boundary::Binding };
         }
         // A stray `;` has no role.
-        let role = roles.next_if(|role| role.start == token.start).map(|role| role.kind);
+        let mut role = roles.next_if(|role| role.start == token.start).map(|role| role.kind);
+        let mut token = *token;
+        // A backtick string is one word, with all that its holes hold.
+        let mut depth = usize::from(token.kind == Kind::OpenTemplate);
+        while depth > 0
+            && let Some(part) = written.next()
+        {
+            depth =
+                depth + usize::from(part.kind == Kind::OpenTemplate) - usize::from(part.kind == Kind::CloseTemplate);
+            (token.end, role) = (part.end, Some(Kind::Template));
+            while roles.next_if(|role| role.start < part.end).is_some() {}
+        }
         let (kind, gap) = (role.unwrap_or(token.kind), &text[previous_end as usize..token.start as usize]);
         line += usize::from(token.starts_line);
         let mut word = Word {
@@ -123,7 +135,7 @@ impl Ends {
             match item {
                 Item::Package { declarations, .. } => declarations.iter().for_each(|inner| ends.declaration(inner)),
                 Item::Declaration(declaration) => ends.declaration(declaration),
-                Item::Import { .. } | Item::Statement(_) => {}
+                Item::Import { .. } | Item::Statement(_) | Item::Strict(_) | Item::PrivateVariable(_) => {}
             }
         }
         ends
@@ -131,7 +143,10 @@ impl Ends {
 
     fn declaration(&mut self, declaration: &Declaration) {
         match declaration {
-            Declaration::Class(class) => class.members.iter().for_each(|member| self.member(member)),
+            Declaration::Private(inner) => self.declaration(inner),
+            Declaration::Class(class) | Declaration::SealedClass(class) | Declaration::Enum { class, .. } => {
+                class.members.iter().for_each(|member| self.member(member))
+            }
             Declaration::Operation(operation) => self.operation(operation),
             Declaration::Const(_) | Declaration::Broken(_) => {}
         }
@@ -141,6 +156,7 @@ impl Ends {
         match member {
             Member::Attribute(attribute) => self.annotate(&attribute.annotations),
             Member::Operation(operation) => self.operation(operation),
+            Member::Private(inner) => self.member(inner),
             Member::Slot { .. } | Member::Broken(_) => {}
         }
     }

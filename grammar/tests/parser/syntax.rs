@@ -73,3 +73,54 @@ fn optional_semicolons() {
         "if a &&\n  ready(x) { 1 }",
     ]));
 }
+
+#[test]
+fn null_safety() {
+    assert_snapshot!(valid(&[
+        "strict; f(a:Int?, b:[Str?]?, c:(Int)->Int?, d:((Int)->Int)?):Obj? = VectorOf(Int?).new()",
+        "a?.b.c(1)[2]?.class; (a?.b).c; -a?.b; a?.b.c += 1",
+        "a ?? b + 1 ?? c = d; e as T? ?? f is U?",
+        "var x = a ?? return; var y = b ?? throw e; c ?? continue",
+        "class A { next:A?\n}\ncase x as A? { null -> 1 }",
+    ]));
+}
+
+#[test]
+fn families() {
+    assert_snapshot!(valid(&[
+        "sealed class A {} enum B { X } enum C {\n  X,\n  Y,\n}\nenum D { X, Y; f():Int = 1; }",
+        "case x { P::C.X when a && (b || c) -> 1; y when y is T -> op(f:(Int)->Int) = 2; _ when (c) -> 3 else 4 }",
+    ]));
+}
+
+#[test]
+fn privacy() {
+    assert_snapshot!(valid(&[
+        "private f():Int = 1; @A private g() {} private const c = 1; private var v = 1; private w:Int = 2",
+        "private sealed class A { private x:Int; @B private const y:Int; private A(); private -(o:A):A = o; }",
+        "package P { private enum E { X } }",
+    ]));
+}
+
+#[test]
+fn new_words_are_still_names() {
+    assert_snapshot!(valid(&[
+        "strict := 1; strict; var enum = sealed + private; private - 1; private(enum)",
+        "class private { private:Int = private - 1; sealed():enum; @private strict() {} }",
+        "private\nclass A {}\nsealed\nclass B {}\n@enum f() {}",
+    ]));
+}
+
+#[test]
+fn tuples() {
+    assert_snapshot!(valid(&[
+        "f(p:(Int, (Str, A?))):(Int, Int) = (1, (2),); g:((Int, Int))->(A, B) = h",
+        "var (a, (_, b)) = p; for ((k, v) in t) { k }",
+        "case p {\n  (0, _) -> { 1 }\n  (a, b:_) -> 2;\n  x:(a, b) -> 3 }",
+    ]));
+}
+
+#[test]
+fn backtick_strings() {
+    assert_snapshot!(valid(&[r"`a $b \${c} \` \n`.length()", "`a\n${b}${ { c } + `${'}'}` }d` + ``"]));
+}

@@ -16,24 +16,35 @@ impl Printer<'_> {
                 format!("(package {} {})", name.symbol, each(declarations, |inner| self.declaration(inner)))
             }
             Item::Declaration(declaration) => self.declaration(declaration),
+            Item::Strict(_) => "strict".into(),
+            Item::PrivateVariable(statement) => format!("(private {})", self.statement(statement)),
             Item::Statement(statement) => self.statement(statement),
         }
     }
 
     fn declaration(&self, declaration: &Declaration) -> String {
         match declaration {
-            Declaration::Class(class) => format!(
-                "(class {}({}){} extends({}) {})",
-                class.name.symbol,
-                self.params(&class.type_params),
-                self.optional(" metaclass ", class.metaclass),
-                self.all(&class.supers),
-                each(&class.members, |member| self.member(member))
-            ),
+            Declaration::Class(class) => self.class(class),
+            Declaration::SealedClass(class) => format!("(sealed {})", self.class(class)),
+            Declaration::Enum { class, values } => {
+                format!("(enum {} {})", each(values, |value| value.symbol.to_string()), self.class(class))
+            }
+            Declaration::Private(inner) => format!("(private {})", self.declaration(inner)),
             Declaration::Operation(operation) => self.operation(operation),
             &Declaration::Const(Const { name, ty, value }) => self.binding("const", &Binding { name, ty, value }),
             Declaration::Broken(name) => format!("(broken {})", name.symbol),
         }
+    }
+
+    fn class(&self, class: &Class) -> String {
+        format!(
+            "(class {}({}){} extends({}) {})",
+            class.name.symbol,
+            self.params(&class.type_params),
+            self.optional(" metaclass ", class.metaclass),
+            self.all(&class.supers),
+            each(&class.members, |member| self.member(member))
+        )
     }
 
     fn member(&self, member: &Member) -> String {
@@ -48,6 +59,7 @@ impl Printer<'_> {
             ),
             Member::Slot { name, value } => format!("(slot {} {})", name.symbol, self.expr(*value)),
             Member::Operation(operation) => self.operation(operation),
+            Member::Private(inner) => format!("(private {})", self.member(inner)),
             Member::Broken(name) => format!("(broken {})", name.map_or("?", |name| name.symbol.as_str())),
         }
     }
@@ -79,6 +91,9 @@ impl Printer<'_> {
     fn statement(&self, statement: &Statement) -> String {
         match statement {
             Statement::Expr(expr) => self.expr(*expr),
+            Statement::Destructure { pattern, value } => {
+                self.form(&format!("var {}", self.patterns(std::slice::from_ref(pattern))), &[*value])
+            }
             Statement::Variable(binding) => self.binding("var", binding),
         }
     }
@@ -154,6 +169,13 @@ impl Printer<'_> {
             Break => "break".into(),
             Continue => "continue".into(),
             Error => "ERROR".into(),
+            Nullable(inner) => self.form("nullable", &[*inner]),
+            OrElse { value, fallback } => self.form("??", &[*value, *fallback]),
+            SafeChain(chain) => self.form("chain", &[*chain]),
+            SafeReceiver(receiver) => self.expr(*receiver) + "?",
+            Guarded { condition, body } => self.form("when", &[*condition, *body]),
+            Tuple(elements) => self.form("tuple", elements),
+            Interpolation(parts) => self.form("join", parts),
         }
     }
 
@@ -166,6 +188,8 @@ impl Printer<'_> {
             PatternKind::List { elements, rest: Some(rest) } => {
                 format!("[{} | {}]", self.patterns(elements), self.patterns(std::slice::from_ref(rest)))
             }
+            PatternKind::Tuple(elements) => format!("(tuple {})", self.patterns(elements)),
+            PatternKind::EnumValue { class, name } => format!("{}.{}", self.expr(*class), name.symbol),
             PatternKind::Instance { class, args } => format!("{}({})", self.expr(*class), self.patterns(args)),
         })
     }

@@ -94,10 +94,17 @@ fn classes(tree: &ast::File) -> impl Iterator<Item = &ast::Class> {
     let declarations = tree.items.iter().flat_map(|item| match item {
         Item::Declaration(declaration) => std::slice::from_ref(declaration),
         Item::Package { declarations, .. } => declarations,
-        Item::Import { .. } | Item::Statement(_) => &[],
+        Item::Import { .. } | Item::Statement(_) | Item::PrivateVariable(_) | Item::Strict(_) => &[],
     });
-    declarations
-        .filter_map(|declaration| if let ast::Declaration::Class(class) = declaration { Some(class) } else { None })
+    declarations.filter_map(class_in)
+}
+
+fn class_in(declaration: &ast::Declaration) -> Option<&ast::Class> {
+    match declaration {
+        ast::Declaration::Class(class) | ast::Declaration::SealedClass(class) => Some(class),
+        ast::Declaration::Private(inner) => class_in(inner),
+        _ => None,
+    }
 }
 
 /// After the name, and after the type parameters if there are any.

@@ -218,6 +218,7 @@ impl<'a> Body<'a> {
                 (Some(global), _) => self.initialise_global(global),
                 (None, Statement::Expr(expr)) => _ = self.expr(*expr, Want::Nothing),
                 // A second declaration of a name, which has been reported.
+                (None, Statement::Destructure { pattern, .. }) => _ = self.unsupported(pattern.span),
                 (None, Statement::Variable(_)) => self.is_broken = true,
             }
         }
@@ -227,6 +228,7 @@ impl<'a> Body<'a> {
     fn declared_global(&mut self, statement: &Statement) -> Option<GlobalId> {
         let name = match statement {
             Statement::Variable(binding) => binding.name,
+            Statement::Destructure { .. } => return None,
             Statement::Expr(expr) => match self.exprs[*expr].kind {
                 ExprKind::Assign { target, .. } if let ExprKind::Path(path) = &self.exprs[target].kind => path[0],
                 _ => return None,

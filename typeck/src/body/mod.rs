@@ -111,6 +111,7 @@ impl Body<'_> {
         let exprs = self.exprs.clone();
         match &exprs[id].kind {
             ExprKind::Error => self.unknown(),
+            ExprKind::Interpolation(_) | ExprKind::Tuple(_) => self.unsupported(span),
             ExprKind::Literal(literal) => self.literal(literal, want),
             ExprKind::List(elements) => self.list(id, elements, want),
             ExprKind::FunctionType { .. } => self.type_value(id),
@@ -131,6 +132,9 @@ impl Body<'_> {
             ExprKind::Call { callee, type_args, args } => self.call(id, *callee, type_args, args, want),
             ExprKind::Unary { operator, operand } => self.unary(*operator, *operand, span),
             ExprKind::Binary { operator, left, right } => self.binary(id, *operator, *left, *right, want),
+            ExprKind::Nullable(_) | ExprKind::OrElse { .. } | ExprKind::SafeChain(_) | ExprKind::SafeReceiver(_) => {
+                self.unsupported(span)
+            }
             ExprKind::Is { value, ty } => self.type_test(*value, *ty),
             ExprKind::As { value, ty } => self.cast(*value, *ty, span),
             ExprKind::Assign { target, operator, value } => self.assign(*target, *operator, *value, span),
@@ -144,11 +148,17 @@ impl Body<'_> {
             ExprKind::Break => self.leave_loop(Jump::Break, span),
             ExprKind::Continue => self.leave_loop(Jump::Continue, span),
             ExprKind::Case { subjects, arms, otherwise } => self.case(subjects, arms, *otherwise, span, want),
+            ExprKind::Guarded { .. } => self.unsupported(span),
             ExprKind::Try { body, catches, finally } => self.try_finally(*body, catches, *finally, want),
             ExprKind::Throw(error) => self.throw(*error, span),
             ExprKind::Closure { params, result, body } => self.closure(params, *result, *body, span, want.into()),
             ExprKind::Return(value) => self.return_value(*value, span),
         }
+    }
+
+    fn unsupported(&mut self, span: Span) -> Typed {
+        self.checker.refuse_unsupported(span);
+        self.unknown()
     }
 
     fn span(&self, id: ExprId) -> Span {

@@ -63,6 +63,7 @@ impl Body<'_> {
         self.at(pattern.span);
         grow_stack(|| match &pattern.kind {
             PatternKind::Wildcard => {}
+            PatternKind::EnumValue { .. } | PatternKind::Tuple(_) => _ = self.unsupported(pattern.span),
             PatternKind::Name(name) => self.name_pattern(*name, subject, matching),
             PatternKind::Literal(literal) => self.literal_pattern(literal, subject, pattern.span, matching),
             PatternKind::List { elements, rest } => {

@@ -201,6 +201,7 @@ impl Body<'_> {
                     }
                     Statement::Expr(expr) => _ = body.expr(*expr, Want::Nothing),
                     Statement::Variable(binding) => body.bind(binding),
+                    Statement::Destructure { pattern, .. } => _ = body.unsupported(pattern.span),
                 }
             }
             if body.frame.is_dead() && !statements.is_empty() { body.never() } else { body.nothing() }

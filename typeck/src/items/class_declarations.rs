@@ -93,6 +93,7 @@ impl Declarer<'_> {
             template
         };
         match member {
+            Member::Private(inner) => self.declare_member(decl, *inner),
             Member::Broken(_) => decl.is_incomplete = true,
             Member::Slot { name, value } => decl.slots.push((name, template(name, Source::ClassSlot { name, value }))),
             Member::Attribute(attribute) => {
@@ -122,6 +123,7 @@ fn member_key(member: &Member) -> Option<(Name, MemberKey)> {
         Member::Attribute(attribute) => (attribute.name, MemberKey::Attribute(attribute.name.symbol)),
         Member::Slot { name, .. } => (*name, MemberKey::ClassSlot(name.symbol)),
         Member::Operation(it) => (it.name, MemberKey::Operation(it.name.symbol, it.params.len())),
+        Member::Private(inner) => return member_key(inner),
         Member::Broken(_) => return None,
     })
 }

@@ -34,13 +34,13 @@ impl<'a> Declarer<'a> {
         let mut statements = Vec::new();
         for item in items {
             match item {
-                Item::Import { .. } => {}
+                Item::Import { .. } | Item::Strict(_) => {}
                 Item::Declaration(declaration) => self.declare(&env, declaration),
                 Item::Package { name, declarations } => {
                     let inner = Env::new(env.module, self.declare_package(env.scope, name));
                     declarations.into_iter().for_each(|declaration| self.declare(&inner, declaration));
                 }
-                Item::Statement(statement) => {
+                Item::Statement(statement) | Item::PrivateVariable(statement) => {
                     if let Statement::Variable(binding) = statement {
                         self.declare_global(&env, binding);
                     }
@@ -62,8 +62,12 @@ impl<'a> Declarer<'a> {
 
     fn declare(&mut self, env: &Env, declaration: Declaration) {
         match declaration {
+            Declaration::Private(inner) => self.declare(env, *inner),
             Declaration::Broken(name) => self.bind(env.scope, name, Entity::Broken),
             Declaration::Class(class) => self.declare_class(env, class),
+            Declaration::SealedClass(class) | Declaration::Enum { class, .. } => {
+                self.checker.refuse_unsupported(class.name.span)
+            }
             Declaration::Operation(operation) => {
                 let name = operation.name;
                 let template =

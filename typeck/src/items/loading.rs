@@ -74,7 +74,9 @@ impl Search<'_> {
         };
         diagnostics.into_iter().for_each(|diagnostic| self.checker.report(diagnostic));
         let (exprs, statements, imports) = (Rc::new(ast.exprs), Rc::default(), Vec::new());
-        let module = Module { file, is_library, exprs, usage: None, statements, scope, imports, is_incomplete };
+        let is_strict = matches!(ast.items.first(), Some(Item::Strict(_)));
+        let module =
+            Module { file, is_library, is_strict, exprs, usage: None, statements, scope, imports, is_incomplete };
         (self.checker.items.modules.push(module), ast.items)
     }
 

@@ -39,6 +39,8 @@ pub(crate) type Exprs = IndexVec<ExprId, Expr>;
 pub(crate) struct Module {
     pub file: FileId,
     pub is_library: bool,
+    /// Whether it starts with `strict;`.
+    pub is_strict: bool,
     pub exprs: Rc<Exprs>,
     pub statements: Rc<[Statement]>,
     /// Its own top-level names. The implicit modules share theirs.
@@ -63,6 +65,10 @@ pub(crate) struct Items {
 impl Items {
     pub fn root(&self) -> Option<ModuleId> {
         self.run_order.last().copied()
+    }
+
+    pub fn is_strict(&self, file: FileId) -> bool {
+        self.modules.iter().any(|module| module.file == file && module.is_strict)
     }
 
     pub fn class_decls(&self) -> impl Iterator<Item = &Rc<ClassDecl>> {
@@ -102,6 +108,14 @@ impl Index<ClassDeclId> for Items {
 }
 
 impl Checker {
+    pub fn is_strict(&self, file: FileId) -> bool {
+        self.items.is_strict(file)
+    }
+
+    pub(crate) fn refuse_unsupported(&mut self, span: Span) {
+        self.error(jmf_diagnostics::Id::Syntax, span, "this is not supported yet");
+    }
+
     pub fn root_file(&self) -> FileId {
         self.items.root().map(|root| self.items[root].file).unwrap_or_default()
     }

@@ -1,19 +1,24 @@
 //! Cuts text into tokens.
 
+mod templates;
+
 use jmf_diagnostics::Id;
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use crate::report::Report;
 use crate::token::{Kind, Token};
+use templates::Hole;
 
 pub fn tokenize(text: &str, report: &mut Report) -> Vec<Token> {
-    let mut lexer = Lexer { text, at: 0, starts_line: true, tokens: Vec::with_capacity(text.len() / 4), report };
+    let tokens = Vec::with_capacity(text.len() / 4);
+    let mut lexer = Lexer { text, at: 0, starts_line: true, tokens, holes: Vec::new(), report };
     if text.starts_with("#!") {
         lexer.skip_while(|c| c != '\n');
     }
     while let Some(first) = lexer.rest().chars().next() {
         lexer.step(first);
     }
+    lexer.abandon_open_holes();
     lexer.tokens
 }
 
@@ -22,6 +27,8 @@ struct Lexer<'a> {
     at: usize,
     starts_line: bool,
     tokens: Vec<Token>,
+    /// The `${` that are open, outermost first.
+    holes: Vec<Hole>,
     report: &'a mut Report,
 }
 
@@ -53,6 +60,8 @@ impl<'a> Lexer<'a> {
             '/' if self.rest().starts_with("//") => self.skip_while(|c| c != '\n'),
             '/' if self.rest().starts_with("/*") => self.block_comment(),
             '\'' | '"' => self.string(first as u8),
+            '`' => self.template(),
+            '{' | '}' if !self.holes.is_empty() => self.brace_in_hole(first),
             '0'..='9' => self.number(),
             _ if first == '_' || is_xid_start(first) => self.word(),
             _ => self.symbol(first),
@@ -117,7 +126,7 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) {
         let start = self.at;
         self.skip_while(is_xid_continue);
-        let follows_dot = self.tokens.last().is_some_and(|token| token.kind == Kind::Dot);
+        let follows_dot = self.tokens.last().is_some_and(|token| token.kind.is_dot());
         let reserved = Kind::reserved(&self.text[start..self.at]).filter(|_| !follows_dot);
         self.push(reserved.unwrap_or(Kind::Name), start);
     }
@@ -138,7 +147,7 @@ impl<'a> Lexer<'a> {
 
     /// `op` is a keyword only in front of `(`.
     fn recognise_op(&mut self) {
-        let follows_dot = matches!(self.tokens[..], [.., Token { kind: Kind::Dot, .. }, _]);
+        let follows_dot = matches!(self.tokens[..], [.., Token { kind: Kind::Dot | Kind::QuestionDot, .. }, _]);
         if let Some(word) = self.tokens.last_mut().filter(|word| !follows_dot && word.text(self.text) == "op") {
             word.kind = Kind::Op;
         }
@@ -148,14 +157,13 @@ impl<'a> Lexer<'a> {
         let start = self.at;
         self.at += character.len_utf8();
         let message = match character {
-            '?' => "JMF has no '?': write 'if c then a else b'".to_owned(),
             '#' => {
                 self.skip_while(|c| c != '\n');
                 return self.error(Id::BadCharacter, start, "a comment starts with '//', not '#'");
             }
-            '‘' | '“' | '`' => {
-                self.skip_while(|c| !matches!(c, '’' | '”' | '`' | '\n' | ';' | ')'));
-                self.skip_while(|c| matches!(c, '’' | '”' | '`'));
+            '‘' | '“' => {
+                self.skip_while(|c| !matches!(c, '’' | '”' | '\n' | ';' | ')'));
+                self.skip_while(|c| matches!(c, '’' | '”'));
                 format!("a string stands in straight quotes, ' or \", not in {character}")
             }
             _ => {
@@ -187,6 +195,9 @@ fn symbol(bytes: &[u8]) -> Option<(Kind, usize)> {
         [b'>', b'=', ..] => (Kind::GreaterEqual, 2),
         [b'<', b'<', ..] => (Kind::ShiftLeft, 2),
         [b'>', b'>', ..] => (Kind::ShiftRight, 2),
+        [b'?', b'?', ..] => (Kind::QuestionQuestion, 2),
+        [b'?', b'.', ..] => (Kind::QuestionDot, 2),
+        [b'?', ..] => (Kind::Question, 1),
         [b'(', ..] => (Kind::OpenParen, 1),
         [b')', ..] => (Kind::CloseParen, 1),
         [b'[', ..] => (Kind::OpenSquare, 1),
