@@ -11,13 +11,15 @@ use jmf_ir::{Executable, FuncId, LocId, Program};
 use jmf_runtime::abi::Routine;
 use rayon::prelude::*;
 
+use crate::checks::Checks;
 use crate::classes::Classes;
 use crate::image::Image;
 use crate::lines::{self, Lines};
 use crate::lower::{self, Unit};
 use crate::metadata::{Metadata, Site};
 use crate::symbols::Symbols;
-use crate::{Error, Libraries, Listing, Object, Options, overflow, target};
+use crate::target::MachineCode;
+use crate::{Error, Libraries, Listing, Object, Options, target};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
 
@@ -77,7 +79,8 @@ fn compile_function<'a>(
     context.clear();
     context.set_disasm(options.listing == Some(Listing::Asm));
     let mut builder = FunctionBuilder::new(&mut context.func, builder_context);
-    lower::lower(unit, &unit.executable.functions[&id], &mut builder);
+    let function = &unit.executable.functions[&id];
+    let checks = lower::lower(unit, function, &mut builder);
     builder.finalize(isa.frontend_config());
     context
         .compile(isa, &mut ControlPlane::default())
@@ -92,19 +95,20 @@ fn compile_function<'a>(
         Listing::Asm => format!("{name}:\n{}\n", code.vcode.as_deref().unwrap_or_default()),
     });
     let listing = listing.unwrap_or_default();
+    let finished = MachineCode::finish(unit, function, code, &checks)?;
     Ok(Compiled {
         id,
-        code: overflow::with_direct_jumps(&unit.executable.functions[&id], code),
-        relocations: relocations.collect(),
-        sites: sites(code),
-        lines: Lines::of(unit.program, code),
+        relocations: relocations.chain(finished.relocations).collect(),
+        sites: sites(code, &checks).chain(finished.sites).collect(),
+        lines: Lines::of(unit.program, code, &checks),
+        code: finished.bytes,
         listing,
     })
 }
 
-fn sites(code: &CompiledCode) -> Vec<Site> {
+fn sites(code: &CompiledCode, checks: &Checks) -> impl Iterator<Item = Site> {
     let (locs, maps) = (code.buffer.get_srclocs_sorted(), code.buffer.user_stack_maps());
-    let calls = code.buffer.call_sites().map(|call| {
+    code.buffer.call_sites().map(move |call| {
         let loc = locs.get(locs.partition_point(|loc| loc.end < call.ret_addr)).filter(|loc| loc.start < call.ret_addr);
         let map = maps.binary_search_by_key(&call.ret_addr, |&(offset, ..)| offset).ok();
         Site {
@@ -115,10 +119,9 @@ fn sites(code: &CompiledCode) -> Vec<Site> {
             },
             frame_size: call.frame_offset.unwrap_or(0),
             references: map.iter().flat_map(|&map| maps[map].2.entries()).map(|(_, offset)| offset).collect(),
-            loc: loc.filter(|loc| !loc.loc.is_default()).map_or(LocId::NONE, |loc| LocId::from_raw(loc.loc.bits())),
+            loc: loc.map_or(LocId::NONE, |range| checks.loc(range.loc)),
         }
-    });
-    calls.collect()
+    })
 }
 
 /// `main` hands its arguments and the metadata to the runtime, which does not return.

@@ -1,5 +1,6 @@
 //! Native code generation for JMF.
 
+mod checks;
 mod classes;
 mod data;
 mod dispatch;
@@ -11,7 +12,6 @@ mod lines;
 mod link;
 mod lower;
 mod metadata;
-mod overflow;
 mod roots;
 mod symbols;
 mod target;

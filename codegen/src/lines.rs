@@ -13,6 +13,7 @@ use jmf_ir::{LocId, Program};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
+use crate::checks::Checks;
 
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
 
@@ -30,11 +31,13 @@ struct Row<'a> {
 
 impl<'a> Lines<'a> {
     /// Inlined library code counts as the line that called it, since the library's files are not on disk.
-    pub fn of(program: &'a Program, code: &CompiledCode) -> Self {
-        let ranges = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+    pub fn of(program: &'a Program, code: &CompiledCode, checks: &Checks) -> Self {
+        // The traps that the checks were given as are never reached.
+        let first_trap = code.buffer.traps().iter().find(|trap| trap.code == Checks::TRAP);
+        let end = first_trap.map_or(u32::MAX, |trap| trap.offset);
+        let ranges = code.buffer.get_srclocs_sorted().iter().filter(|range| range.start < end);
         let rows = ranges.filter_map(|range| {
-            let frames =
-                std::iter::successors(Some(LocId::from_raw(range.loc.bits())), |&loc| Some(program[loc].caller));
+            let frames = std::iter::successors(Some(checks.loc(range.loc)), |&loc| Some(program[loc].caller));
             let mut spans = frames.take_while(|&loc| loc != LocId::NONE).map(|loc| program[loc].span);
             let span = spans.find(|span| !program.sources[span.file].is_library)?;
             let source = &program.sources[span.file];

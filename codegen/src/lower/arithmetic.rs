@@ -6,6 +6,7 @@ use jmf_ir::{Fault, Inst, Prim};
 
 use super::Lowering;
 use super::control::Target;
+use super::faults::Fails;
 
 impl Lowering<'_, '_> {
     pub(super) fn checked(&mut self, prim: Prim, inst: &Inst, a: clif::Value, b: clif::Value) -> clif::Value {
@@ -20,8 +21,7 @@ impl Lowering<'_, '_> {
             (_, [Some(2), _]) => self.ins().sadd_overflow(b, b),
             _ => self.ins().smul_overflow(a, b),
         };
-        let fault = self.fault(Fault::Overflow, None, inst);
-        self.leave_if(overflows, &fault.into());
+        self.check(Fails::If(overflows), Fault::Overflow, None, inst);
         result
     }
 
@@ -42,14 +42,13 @@ impl Lowering<'_, '_> {
         let shifted = self.ins().iadd_imm_u(b, 1);
         let is_special = self.ins().icmp_imm_u(IntCC::UnsignedLessThan, shifted, 2);
         self.unless_rare(is_special, usual, |this| {
-            let (by_zero, zero) = (this.fault(Fault::DivisionByZero, None, inst), this.int(0));
-            this.leave_unless(b, &by_zero.into());
+            this.check(Fails::Unless(b), Fault::DivisionByZero, None, inst);
+            let zero = this.int(0);
             if !is_quotient {
                 return zero;
             }
-            let ((negated, overflows), fault) =
-                (this.ins().ssub_overflow(zero, a), this.fault(Fault::Overflow, None, inst));
-            this.leave_if(overflows, &fault.into());
+            let (negated, overflows) = this.ins().ssub_overflow(zero, a);
+            this.check(Fails::If(overflows), Fault::Overflow, None, inst);
             negated
         })
     }

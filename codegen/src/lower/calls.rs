@@ -1,14 +1,13 @@
-//! Calls: to functions, through tables, into the runtime, and to the library when a check fails.
+//! Calls: to functions, through tables, and into the runtime.
 
 use cranelift_codegen::ir::{
     self as clif, AbiParam, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, ExtFuncData, ExternalName,
-    InstBuilder, Signature, SourceLoc, Type, UserExternalName, types,
+    InstBuilder, Signature, Type, UserExternalName, types,
 };
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
-use jmf_ir::{BlockId, ClassId, Fault, FuncId, Inst, LocId, ObjectId, SelectorId, Value, ValueId};
+use jmf_ir::{BlockId, ClassId, FuncId, Inst, SelectorId, ValueId};
 use jmf_runtime::abi::Routine;
-use rustc_hash::FxHashMap;
 
 use super::memory::Region;
 use super::{Lowering, Registers};
@@ -18,21 +17,6 @@ use crate::symbols::signature;
 pub enum Callee {
     Direct(clif::FuncRef),
     Indirect(clif::SigRef, clif::Value),
-}
-
-/// Checks that would report the same thing share a block, which is written after the rest of the function.
-#[derive(Default)]
-pub struct Faults {
-    blocks: FxHashMap<FaultSite, clif::Block>,
-    in_order: Vec<FaultSite>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct FaultSite {
-    fault: Fault,
-    message: Option<ObjectId>,
-    loc: LocId,
-    handler: Option<BlockId>,
 }
 
 pub fn import(builder: &mut FunctionBuilder, symbol: cranelift_module::FuncId, signature: Signature) -> clif::FuncRef {
@@ -143,37 +127,5 @@ impl Lowering<'_, '_> {
         self.map_homes(call, live);
         self.enter(next);
         results
-    }
-
-    /// The block that raises a fault. For `Fault::Index` it takes the index and the length.
-    pub(super) fn fault(&mut self, fault: Fault, message: Option<ObjectId>, inst: &Inst) -> clif::Block {
-        let site = FaultSite { fault, message, loc: inst.loc, handler: self.handler() };
-        if let Some(&known) = self.faults.blocks.get(&site) {
-            return known;
-        }
-        let block = self.cold_block();
-        if fault == Fault::Index {
-            self.builder.append_block_param(block, types::I64);
-            self.builder.append_block_param(block, types::I64);
-        }
-        self.faults.blocks.insert(site, block);
-        self.faults.in_order.push(site);
-        block
-    }
-
-    pub(super) fn emit_faults(&mut self) {
-        let (roots, faults) = (self.roots, std::mem::take(&mut self.faults));
-        for site in faults.in_order {
-            let block = faults.blocks[&site];
-            self.enter(block);
-            self.builder.set_srcloc(SourceLoc::new(site.loc.raw()));
-            let args = match site.message {
-                Some(message) => self.constant(Value::Object(message), ClassId::STR),
-                None => self.builder.block_params(block).into(),
-            };
-            let callee = self.function_callee(self.unit.executable.faults[site.fault as usize]);
-            self.call(callee, &args, site.handler.map_or(&[], |handler| &roots.live_in[handler]), site.handler);
-            self.unreachable();
-        }
     }
 }

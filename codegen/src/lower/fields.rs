@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 use jmf_ir::{BUFFER_HEADER_SIZE, ClassId, Fault, FieldId, Inst, ObjectId, Op, Storage, ValueId};
 use jmf_runtime::abi::{CARD_SHIFT, Thread, flag};
 
+use super::faults::Fails;
 use super::memory::Region;
 use super::{Lowering, Registers};
 use crate::leaves::{Leaves, element_type, field_leaves, leaves_at, stride};
@@ -108,16 +109,16 @@ impl Lowering<'_, '_> {
 
     pub(super) fn check_null(&mut self, inst: &Inst, message: ObjectId) {
         if self.may_be_null(inst.args[0]) {
-            let (object, fault) = (self.scalar(inst.args[0]), self.fault(Fault::Null, Some(message), inst));
-            self.leave_unless(object, &fault.into());
+            let object = self.scalar(inst.args[0]);
+            self.check(Fails::Unless(object), Fault::Null, Some(message), inst);
             self.not_null.insert(self.roots.sources.original(inst.args[0]), self.block);
         }
     }
 
     pub(super) fn check_mutable(&mut self, inst: &Inst, message: ObjectId) {
-        let (object, fault) = (self.scalar(inst.args[0]), self.fault(Fault::Frozen, Some(message), inst));
+        let object = self.scalar(inst.args[0]);
         let is_frozen = self.test_flags(object, flag::FROZEN);
-        self.leave_if(is_frozen, &fault.into());
+        self.check(Fails::If(is_frozen), Fault::Frozen, Some(message), inst);
     }
 
     pub(super) fn freeze(&mut self, value: ValueId) {

@@ -6,6 +6,7 @@ mod calls;
 mod conditions;
 mod control;
 mod conversions;
+mod faults;
 mod fields;
 mod frame;
 mod memory;
@@ -23,6 +24,7 @@ use smallvec::{SmallVec, smallvec};
 pub use calls::import;
 pub use prims::routine_of;
 
+use crate::checks::Checks;
 use crate::classes::Classes;
 use crate::image::Image;
 use crate::roots::{Roots, Source};
@@ -61,10 +63,11 @@ struct Lowering<'a, 'b> {
     reserved: Option<(clif::Value, u32)>,
     regions: FxHashMap<memory::Region, clif::AliasRegion>,
     callees: FxHashMap<cranelift_module::FuncId, clif::FuncRef>,
-    faults: calls::Faults,
+    faults: faults::Faults,
+    checks: Checks,
 }
 
-pub fn lower(unit: &Unit, function: &Function, builder: &mut FunctionBuilder) {
+pub fn lower(unit: &Unit, function: &Function, builder: &mut FunctionBuilder) -> Checks {
     let roots = Roots::new(unit.program, function);
     builder.func.signature = signature(unit.program, function);
     // Cranelift keeps locations as distances from this one, and takes a distance of -1 to mean "none".
@@ -86,12 +89,14 @@ pub fn lower(unit: &Unit, function: &Function, builder: &mut FunctionBuilder) {
         reserved: None,
         regions: FxHashMap::default(),
         callees: FxHashMap::default(),
-        faults: calls::Faults::default(),
+        faults: faults::Faults::default(),
+        checks: Checks::default(),
         builder,
     };
     lowering.lower_blocks();
     lowering.emit_faults();
     lowering.builder.seal_all_blocks();
+    lowering.checks
 }
 
 impl<'b> Lowering<'_, 'b> {

@@ -1,28 +1,12 @@
 //! Shortens Cranelift's test for overflow, `seto r; test r, r; jne`, to `jo`.
 
-use cranelift_codegen::CompiledCode;
-use jmf_ir::{Function, Op, Prim};
-use rustc_hash::FxHashSet;
-
 /// Instructions that do nothing, of 5, 6 and 7 bytes.
 const NOPS: [&[u8]; 3] = [&[0x0F, 0x1F, 0x44, 0, 0], &[0x66, 0x0F, 0x1F, 0x44, 0, 0], &[0x0F, 0x1F, 0x80, 0, 0, 0, 0]];
 /// The length of a conditional jump with a 32-bit distance.
-const JUMP: usize = 6;
+pub const JUMP: usize = 6;
 
-/// No instruction moves, so every offset stays right.
-pub fn with_direct_jumps(function: &Function, compiled: &CompiledCode) -> Vec<u8> {
-    let checked =
-        function.insts().filter(|inst| matches!(inst.op, Op::Prim(Prim::Add | Prim::Subtract | Prim::Multiply)));
-    let locs: FxHashSet<_> = checked.map(|inst| inst.loc.raw()).collect();
-    let mut code = compiled.code_buffer().to_vec();
-    // The code of one source location lies within one block, and ends where an instruction does.
-    for range in compiled.buffer.get_srclocs_sorted().iter().filter(|range| locs.contains(&range.loc.bits())) {
-        shorten(&mut code[range.start as usize..range.end as usize]);
-    }
-    code
-}
-
-fn shorten(code: &mut [u8]) {
+/// Looks at the end of the code, whose length stays the same.
+pub fn shorten(code: &mut [u8]) {
     let Some((before, jump)) = code.len().checked_sub(JUMP).map(|at| code.split_at_mut(at)) else { return };
     let is_on_register = |set: u8, test: u8| set & 0xF8 == 0xC0 && test == set | (set & 7) << 3;
     let length = match *before {

@@ -1,9 +1,13 @@
-//! The machine that code is generated for.
+//! The machine that code is generated for. Only this folder knows how its instructions are encoded.
+
+mod overflow;
+mod stubs;
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
 use crate::Error;
+pub use stubs::MachineCode;
 
 const FLAGS: [(&str, &str); 8] = [
     ("opt_level", "speed"),
