@@ -164,6 +164,10 @@ impl<'world, 'rules> Machine<'world, 'rules> {
             Op::Call(function) => self.call(function, args),
             Op::Access(selector) | Op::Dispatch(selector) => self.access(selector, args),
             Op::Apply(applied) => self.apply(applied, args),
+            Op::Skip(slot) => {
+                let (rest, work) = self.world.program_mut().skip_mismatches(args[0], slot, args[1], ty);
+                self.spend(work / 16).map(|()| rest)
+            }
             Op::Convert => Ok(self.convert(args[0], ty)),
             Op::Cast(purpose) => self.cast(args, ty, purpose).map(|value| self.convert(value, ty)),
             Op::Assume(_) => Ok(args[0]),

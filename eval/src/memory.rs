@@ -107,6 +107,9 @@ impl Machine<'_, '_> {
         let object = self.object(target)?;
         self.check_writable(target, object)?;
         let program = self.world.program_mut();
+        if program[field].spec.is_const {
+            program.note_change_of_constant(object);
+        }
         let slot = program[field].slot as usize + cell as usize;
         program.heap[object].slots[slot] = value;
         Ok(Value::Null)

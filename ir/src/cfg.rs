@@ -8,7 +8,7 @@ use crate::{BlockId, Function};
 
 /// One entry for each edge, so a block can appear twice.
 pub fn predecessors(function: &Function) -> IndexVec<BlockId, SmallVec<[BlockId; 2]>> {
-    let mut predecessors: IndexVec<BlockId, SmallVec<_>> = index_vec![SmallVec::new(); function.blocks.len()];
+    let mut predecessors: IndexVec<BlockId, SmallVec<_>> = function.blocks.iter().map(|_| SmallVec::new()).collect();
     for (id, block) in function.blocks.iter_enumerated() {
         for edge in block.term.edges() {
             predecessors[edge.block].push(id);
@@ -20,8 +20,8 @@ pub fn predecessors(function: &Function) -> IndexVec<BlockId, SmallVec<[BlockId;
 /// The reachable blocks, each before its successors except along back edges, and a first edge's before a second's.
 pub fn reverse_postorder(function: &Function) -> Vec<BlockId> {
     let mut seen: IndexVec<BlockId, bool> = index_vec![false; function.blocks.len()];
-    let mut order = Vec::new();
-    let mut stack = vec![BlockId::ENTRY];
+    let (mut order, mut stack) = (Vec::with_capacity(seen.len()), Vec::with_capacity(seen.len()));
+    stack.push(BlockId::ENTRY);
     seen[BlockId::ENTRY] = true;
     while let Some(&block) = stack.last() {
         match function.blocks[block].term.edges().map(|edge| edge.block).filter(|&next| !seen[next]).last() {
@@ -81,6 +81,10 @@ impl Dominators {
     }
 }
 
+pub fn has_loops(function: &Function) -> bool {
+    function.blocks.iter_enumerated().any(|(id, block)| block.term.edges().any(|edge| edge.block <= id))
+}
+
 pub struct Loop {
     pub header: BlockId,
     /// In order.
@@ -95,6 +99,9 @@ impl Loop {
 
 /// Inner loops come after the loops around them. A block that only throws is in the loop that its handler is in.
 pub fn natural_loops(function: &Function) -> Vec<Loop> {
+    if !has_loops(function) {
+        return Vec::new();
+    }
     let mut predecessors = predecessors(function);
     let latches = |(header, sources): (BlockId, &SmallVec<[BlockId; 2]>)| {
         let latches: Vec<_> = sources.iter().copied().filter(|&from| from >= header).collect();

@@ -52,8 +52,8 @@ pub struct Executable {
     /// The compile-time objects that the program can reach. An instance of a value class is here also where it lies
     /// inside another object.
     pub objects: IndexSet<ObjectId, FxBuildHasher>,
-    /// The fields that some code reads. In `objects`, every other field is left zero. All fields of a value class count
-    /// as read.
+    /// The fields that some code reads. In `objects`, every other field is left zero, and so is one that refers to
+    /// an object that is not there. All fields of a value class count as read.
     pub live_fields: FxHashSet<FieldId>,
     pub globals: IndexSet<GlobalId, FxBuildHasher>,
     pub outside: Outside,

@@ -15,6 +15,8 @@ bitflags::bitflags! {
         const INTERNAL = 1 << 1;
         /// A private member of a class of the library, or a closure in one.
         const INTERNAL_MEMBER = 1 << 2;
+        /// It seldom runs, so it is never inlined, and its own code is kept small.
+        const RARE = 1 << 3;
     }
 }
 

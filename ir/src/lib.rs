@@ -13,6 +13,7 @@ mod op;
 mod prim;
 mod print;
 mod program;
+mod searches;
 mod selector;
 mod types;
 mod verify;

@@ -24,6 +24,10 @@ pub enum Op {
     Cast(Option<Symbol>),
     /// A type application whose arguments are computed.
     Apply(Applied),
+    /// List, string. Passes over as many elements as it likes, from the first on, that differ from the string: in this
+    /// slot, or without one in themselves. Gives the rest of the list; or, typed `Int`, how many the `Skip` just
+    /// before it passed over.
+    Skip(Option<Symbol>),
 
     /// The value in the representation of the result's type: `Int(1)` typed `Obj` is a boxed one.
     Const(Value),
@@ -73,7 +77,7 @@ impl Op {
     pub fn effect(self) -> Effect {
         match self {
             Op::Prim(prim) => prim.effect(),
-            Op::Const(_) | Op::Pack(_) | Op::Is(_) | Op::IsExactly(_) => Effect::Pure,
+            Op::Const(_) | Op::Pack(_) | Op::Skip(_) | Op::Is(_) | Op::IsExactly(_) => Effect::Pure,
             Op::Convert | Op::Assume(_) | Op::BufferLength => Effect::Guarded,
             Op::Load(_) | Op::LoadCell(_) | Op::LoadElement(_) | Op::LoadGlobal(_) => Effect::Reads,
             Op::Make(_) | Op::MakeBuffer(_) | Op::Closure(_) | Op::Allocate(_) => Effect::Allocates,

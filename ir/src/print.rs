@@ -89,6 +89,7 @@ impl Program {
             Op::Access(selector) => format!("access {}", self.describe_selector(selector)),
             Op::Cast(_) => "cast".into(),
             Op::Apply(_) => "apply".into(),
+            Op::Skip(_) => "skip".into(),
             Op::Const(value) => self.describe_value(value),
             Op::Prim(prim) => prim.name().into(),
             Op::Call(function) => format!("call {}", self[function].name),

@@ -8,6 +8,7 @@ use jmf_diagnostics::{Sources, Span, Symbol};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::flags::FlagTable;
+use crate::searches::Indexes;
 use crate::{
     Class, ClassId, ClassKind, Field, FieldId, FieldSpec, Function, Heap, KnownClass, Receiver, Selector, SelectorId,
     Site, TemplateId, TypeList, Value,
@@ -80,6 +81,7 @@ pub struct Program {
     pub(crate) classes_by_kind: FxHashMap<ClassKind, ClassId>,
     pub(crate) known_classes: FxHashMap<KnownClass, ClassId>,
     pub(crate) flags: FlagTable,
+    pub(crate) indexes: Indexes,
     functions_by_origin: FxHashMap<Origin, FuncId>,
     selectors: IndexSet<Selector, FxBuildHasher>,
     locs: IndexSet<Loc, FxBuildHasher>,
@@ -100,6 +102,7 @@ impl Default for Program {
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),
             known_classes: FxHashMap::default(),
             flags: FlagTable::default(),
+            indexes: Indexes::default(),
             functions_by_origin: FxHashMap::default(),
             selectors: IndexSet::default(),
             locs: [nowhere].into_iter().collect(),

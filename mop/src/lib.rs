@@ -9,6 +9,7 @@ mod instances;
 mod late;
 mod names;
 mod open;
+mod searches;
 mod send;
 mod slots;
 mod stub;

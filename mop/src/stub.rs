@@ -39,7 +39,11 @@ pub fn body(world: &mut dyn World, function: FuncId) -> Outcome<Arc<Function>> {
         return Ok(known.clone());
     }
     let body = Arc::new(match world.program()[function].origin {
-        Origin::Instance { template, type_args } => world.instance_body(template, type_args)?,
+        Origin::Instance { template, type_args } => {
+            let mut body = world.instance_body(template, type_args)?;
+            crate::searches::add_shortcuts(world, &mut body);
+            body
+        }
         Origin::Accessor { receiver, selector } => {
             let class = class_of(world.program(), receiver);
             world.finish(class)?;

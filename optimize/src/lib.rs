@@ -2,6 +2,7 @@
 //! finds what the program can reach.
 
 mod assumptions;
+mod bulk;
 mod optimizer;
 mod outlining;
 mod outside;
@@ -18,9 +19,11 @@ use jmf_ir::{Access, ClassId, Executable, FuncId, Function, Op, Receiver, Select
 use jmf_mop::World;
 use rustc_hash::FxHashMap;
 
+pub use bulk::Bulk;
 pub use report::{Resolution, Site};
 
 use optimizer::Optimizer;
+use reachability::{Cause, Reached};
 
 #[derive(Clone, Copy)]
 pub struct Options {
@@ -33,6 +36,7 @@ pub struct Optimized {
     /// The written accesses that the program can reach.
     pub sites: Vec<Site>,
     accessors: FxHashMap<FuncId, Arc<Function>>,
+    causes: FxHashMap<FuncId, Cause>,
 }
 
 impl Optimized {
@@ -44,14 +48,14 @@ impl Optimized {
 
 pub fn optimize(world: &mut dyn World, entry: FuncId, options: Options) -> Optimized {
     let mut optimizer = Optimizer::new(world, options);
-    let mut executable = optimizer.converge(entry);
+    let Reached { mut executable, causes, .. } = optimizer.converge(entry);
     let sites = optimizer.sites(&executable);
     let accessors = sites.iter().flat_map(|site| &site.accessors);
     let accessors = accessors.filter_map(|&id| Some((id, optimizer.known_code(id)?))).collect();
     optimizer.polish(&mut executable);
     outlining::cut_huge_functions(optimizer.world.program_mut(), &mut executable);
     executable.outside.imports = outside::imports(optimizer.world, &executable);
-    Optimized { executable, sites, accessors }
+    Optimized { executable, sites, accessors, causes }
 }
 
 /// The specialised code of a get or set of one slot, and then that of the functions that it calls unless it fails.

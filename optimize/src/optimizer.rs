@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Options;
 use crate::assumptions::{Assumption, Knowledge};
 use crate::passes::{self, Summaries, Summary};
-use crate::reachability::reach;
+use crate::reachability::{Reached, reach};
 use crate::receivers::Receivers;
 use crate::report::{Note, Verdict};
 use crate::specialise;
@@ -65,23 +65,32 @@ const LARGEST_UNFOLDED: usize = 40;
 
 impl<'w> Optimizer<'w> {
     pub fn new(world: &'w mut dyn World, options: Options) -> Self {
-        let (knowledge, receivers, folded, summaries, done, prepared) = Default::default();
-        Optimizer { world, options, knowledge, receivers, folded, summaries, done, prepared }
+        Optimizer {
+            world,
+            options,
+            knowledge: Knowledge::default(),
+            receivers: Receivers::default(),
+            folded: FxHashMap::default(),
+            summaries: Summaries::default(),
+            done: FxHashMap::default(),
+            prepared: FxHashSet::default(),
+        }
     }
 
     pub fn program(&self) -> &Program {
         self.world.program()
     }
 
-    pub fn converge(&mut self, entry: FuncId) -> Executable {
+    pub fn converge(&mut self, entry: FuncId) -> Reached {
         loop {
-            let knew_of_casts = self.knowledge.casts_to_functions;
-            let executable = reach(self, entry);
-            self.knowledge.has_classes = true;
+            let rules = self.knowledge.reach_rules();
+            let reached = reach(self, entry);
+            let records = self.records(&reached.executable);
+            self.knowledge.learn(self.world.program(), &reached, &records);
             self.receivers.forget_classes();
             self.folded.clear();
-            if !self.forget_mistaken_code() && knew_of_casts == self.knowledge.casts_to_functions {
-                return executable;
+            if !self.forget_mistaken_code() && rules == self.knowledge.reach_rules() {
+                return reached;
             }
         }
     }

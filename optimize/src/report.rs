@@ -144,10 +144,13 @@ impl Optimizer<'_> {
     }
 }
 
-/// The innermost line of the user's that a location stands for.
-fn place_of(program: &Program, loc: LocId) -> String {
+/// The innermost place in the user's code that a location stands for.
+pub(crate) fn users_span(program: &Program, loc: LocId) -> Option<Span> {
     let frames =
         std::iter::successors(Some(loc), |&loc| Some(program[loc].caller)).take_while(|&loc| loc != LocId::NONE);
-    let span = frames.map(|loc| program[loc].span).find(|span| !program.sources[span.file].is_library);
-    span.map_or(" by name".into(), |span| format!(" at {}", program.sources.place(span)))
+    frames.map(|loc| program[loc].span).find(|span| !program.sources[span.file].is_library)
+}
+
+fn place_of(program: &Program, loc: LocId) -> String {
+    users_span(program, loc).map_or(" by name".into(), |span| format!(" at {}", program.sources.place(span)))
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use jmf_codegen::{Libraries, Listing};
+use jmf_optimize::Optimized;
 
 use crate::failure::{Failure, Outcome};
 use crate::loader::{has_source_extension, identity};
@@ -31,7 +32,7 @@ pub struct Args {
     /// Write a listing instead of an executable
     #[arg(long, value_enum, value_name = "LISTING")]
     emit: Option<Emit>,
-    /// Show how long each phase took, on standard error
+    /// Show how long each phase took, and which lines brought in the most code, on standard error
     #[arg(long)]
     timings: bool,
     /// The processor that the executable needs
@@ -61,17 +62,28 @@ enum Cpu {
 
 pub fn execute(args: Args) -> Outcome {
     let mut compilation = Compilation::checked(&args.file, args.rules)?;
-    match args.emit {
+    let optimized = match args.emit {
         Some(emit) => write_listing(&args, emit, &mut compilation)?,
         None => write_executable(&args, &mut compilation)?,
-    }
+    };
     if args.timings {
         compilation.timings.show();
+        show_bulk(&compilation, &optimized);
     }
     Ok(())
 }
 
-fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome {
+fn show_bulk(compilation: &Compilation, optimized: &Optimized) {
+    const MOST_PLACES: usize = 5;
+    const FEWEST_FUNCTIONS: usize = 10;
+    let (program, total) = (&compilation.checker.program, optimized.executable.functions.len());
+    for bulk in optimized.bulk(program).iter().take(MOST_PLACES).filter(|bulk| bulk.functions >= FEWEST_FUNCTIONS) {
+        let place = program.sources.place(bulk.span);
+        output::remark(&format!("{place} brings in {} of the {total} functions", bulk.functions));
+    }
+}
+
+fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome<Optimized> {
     let target = args.output.clone().unwrap_or_else(|| args.file.file_stem().unwrap_or_default().into());
     check_target(&target, compilation)?;
     let optimized = compilation.optimized(!args.no_specialize)?;
@@ -79,17 +91,19 @@ fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome {
     args.add_libraries(&mut object.libraries, &target)?;
     let link = || jmf_codegen::link_with(&object.bytes, &object.libraries, &identity(&target));
     let may_block = replace::is_stream(&target);
-    Ok(compilation.timings.measure("link", || if may_block { link() } else { signals::deferred(link) })?)
+    compilation.timings.measure("link", || if may_block { link() } else { signals::deferred(link) })?;
+    Ok(optimized)
 }
 
-fn write_listing(args: &Args, emit: Emit, compilation: &mut Compilation) -> Outcome {
+fn write_listing(args: &Args, emit: Emit, compilation: &mut Compilation) -> Outcome<Optimized> {
     let optimized = compilation.optimized(!args.no_specialize)?;
     let text = match emit {
         Emit::Ir => optimized.executable.display(compilation.checker.ir()).to_string(),
         Emit::Clif => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Clif)))?.listing,
         Emit::Asm => compilation.generate(&optimized, &args.codegen_options(Some(Listing::Asm)))?.listing,
     };
-    deliver(&text, args.output.as_deref(), compilation)
+    deliver(&text, args.output.as_deref(), compilation)?;
+    Ok(optimized)
 }
 
 /// Writes a command's result to a file that is none of the program's sources, or else to standard output.

@@ -71,8 +71,19 @@ impl Writer<'_> {
             if class.is_value || self.executable.live_fields.contains(field) {
                 let field = program[*field];
                 let cells = &object.slots[field.slot as usize..][..field.spec.cells.unwrap_or(1) as usize];
-                self.write_row(at + field.offset, cells, field.spec.ty);
+                if cells.iter().all(|&cell| self.is_reached(cell)) {
+                    self.write_row(at + field.offset, cells, field.spec.ty);
+                }
             }
+        }
+    }
+
+    /// A field may be read in some objects, and lead to what the program never reaches in others.
+    fn is_reached(&self, value: Value) -> bool {
+        match value {
+            Value::Object(object) => self.image.objects.contains_key(&object),
+            Value::Class(class) => self.program[class].object.is_some_and(|it| self.image.objects.contains_key(&it)),
+            _ => true,
         }
     }
 

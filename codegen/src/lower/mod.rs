@@ -136,7 +136,13 @@ impl<'b> Lowering<'_, 'b> {
             }
             Op::CheckNull(message) => return self.check_null(inst, message),
             Op::CheckMutable(message) => return self.check_mutable(inst, message),
-            Op::Narrow(_) | Op::Closure(_) | Op::Allocate(_) | Op::Access(_) | Op::Cast(_) | Op::Apply(_) => {
+            Op::Narrow(_)
+            | Op::Closure(_)
+            | Op::Allocate(_)
+            | Op::Access(_)
+            | Op::Cast(_)
+            | Op::Apply(_)
+            | Op::Skip(_) => {
                 panic!("{:?} is left after optimisation", inst.op)
             }
         };

@@ -193,6 +193,7 @@ known! {
         OperationType Operation "#_type",
         OperationWrittenTypes Operation "#_writtenTypes",
         OperationHasReceiver Operation "#_hasReceiver",
+        OperationPackageFunction Operation "#_packageFunction",
         OperationReturnsReceiver Operation "#_returnsReceiver",
 
         ConstructorName Constructor "name",

@@ -1,16 +1,12 @@
 //! Removes instructions and block parameters that nothing needs.
 
 use index_vec::{IndexVec, index_vec};
-use jmf_ir::{BlockId, Function, Op, Program, Term, ValueId, cfg};
+use jmf_ir::{BlockId, Edge, Function, Op, Program, Term, ValueId, cfg};
 
 use super::ssa::Replacements;
 
-#[derive(Clone, Copy)]
-enum Definition {
-    None,
-    Inst(BlockId, usize),
-    Param(BlockId, usize),
-}
+/// A chain of loop variables that feed one another takes a sweep for each, so after this many all count as needed.
+const MOST_SWEEPS: usize = 6;
 
 /// The entry block and handlers get their parameters from no edge.
 fn fixed_blocks(function: &Function) -> IndexVec<BlockId, bool> {
@@ -24,42 +20,55 @@ fn fixed_blocks(function: &Function) -> IndexVec<BlockId, bool> {
     is_fixed
 }
 
-pub(super) fn remove(program: &Program, function: &mut Function) {
-    let (predecessors, is_fixed) = (cfg::predecessors(function), fixed_blocks(function));
-    let mut definitions: IndexVec<ValueId, _> = index_vec![Definition::None; function.types.len()];
-    let mut pending = Vec::new();
-    for (id, block) in function.blocks.iter_enumerated() {
-        for (position, &param) in block.params.iter().enumerate() {
-            definitions[param] = if is_fixed[id] { Definition::None } else { Definition::Param(id, position) };
-        }
-        for (position, inst) in block.insts.iter().enumerate() {
-            definitions[inst.result] = Definition::Inst(id, position);
-            // Taking a value out of its box also ends the time in which the box can be filled.
-            let freezes = inst.op == Op::Convert && program[function.types[inst.result]].is_value;
-            pending.extend((freezes || !inst.op.effect().is_removable()).then_some(inst.result));
-        }
-        pending.extend(block.term.operand());
-        pending.extend(block.params.iter().filter(|_| is_fixed[id]));
-    }
+pub(super) fn remove_unneeded(program: &Program, function: &mut Function) {
+    let is_fixed = fixed_blocks(function);
+    remove_redundant_params(function, &is_fixed);
     let mut is_live: IndexVec<ValueId, bool> = index_vec![false; function.types.len()];
-    while let Some(value) = pending.pop() {
-        match definitions[value] {
-            _ if std::mem::replace(&mut is_live[value], true) => {}
-            Definition::None => {}
-            Definition::Inst(block, position) => pending.extend(&function.blocks[block].insts[position].args),
-            Definition::Param(block, position) => {
-                let edges = predecessors[block].iter().flat_map(|&from| function.blocks[from].term.edges());
-                pending.extend(edges.filter(|edge| edge.block == block).map(|edge| edge.args[position]));
+    for sweeps in 1.. {
+        for (id, block) in function.blocks.iter_enumerated() {
+            if is_fixed[id] || sweeps > MOST_SWEEPS {
+                block.params.iter().for_each(|&param| is_live[param] = true);
             }
+        }
+        mark_backwards(program, function, &mut is_live);
+        let feeds_live_param = |edge: &Edge| passed(function, edge).any(|(arg, param)| is_live[param] && !is_live[arg]);
+        if !function.blocks.iter().flat_map(|block| block.term.edges()).any(feeds_live_param) {
+            break;
         }
     }
     function.blocks.iter_mut().for_each(|block| block.insts.retain(|inst| is_live[inst.result]));
     retain_params(function, |param| is_live[param]);
 }
 
+/// Each argument of an edge, with the parameter that takes it.
+fn passed<'a>(function: &'a Function, edge: &'a Edge) -> impl Iterator<Item = (ValueId, ValueId)> {
+    edge.args.iter().copied().zip(function.blocks[edge.block].params.iter().copied())
+}
+
+/// Misses only what is needed by way of a loop's back edge.
+fn mark_backwards(program: &Program, function: &Function, is_live: &mut IndexVec<ValueId, bool>) {
+    for block in function.blocks.iter().rev() {
+        block.term.operand().into_iter().for_each(|operand| is_live[operand] = true);
+        for edge in block.term.edges() {
+            passed(function, edge).for_each(|(arg, param)| is_live[arg] |= is_live[param]);
+        }
+        for inst in block.insts.iter().rev() {
+            // Taking a value out of its box also ends the time in which the box can be filled.
+            let freezes = || inst.op == Op::Convert && program[function.types[inst.result]].is_value;
+            if is_live[inst.result] || !inst.op.effect().is_removable() || freezes() {
+                is_live[inst.result] = true;
+                inst.args.iter().for_each(|&arg| is_live[arg] = true);
+            }
+        }
+    }
+}
+
 /// A parameter that is only ever given one value, or itself, is that value.
-pub(super) fn remove_redundant_params(function: &mut Function) {
-    let (predecessors, is_fixed) = (cfg::predecessors(function), fixed_blocks(function));
+fn remove_redundant_params(function: &mut Function, is_fixed: &IndexVec<BlockId, bool>) {
+    if function.blocks.iter().zip(is_fixed).all(|(block, &is_fixed)| is_fixed || block.params.is_empty()) {
+        return;
+    }
+    let predecessors = cfg::predecessors(function);
     let mut replacements = Replacements::default();
     loop {
         let mut has_changed = false;
@@ -90,6 +99,9 @@ pub(super) fn remove_redundant_params(function: &mut Function) {
 }
 
 fn retain_params(function: &mut Function, mut keep: impl FnMut(ValueId) -> bool) {
+    if function.blocks.iter().flat_map(|block| &block.params).all(|&param| keep(param)) {
+        return;
+    }
     let mut kept: IndexVec<BlockId, Option<Vec<bool>>> = IndexVec::new();
     for block in &mut function.blocks {
         let flags = (!block.params.iter().all(|&param| keep(param)))

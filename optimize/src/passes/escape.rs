@@ -33,7 +33,7 @@ pub(super) fn dissolve_objects(program: &Program, function: &mut Function) -> bo
     if analysis.candidates.is_empty() {
         return false;
     }
-    let (slots, reads, replacements) = Default::default();
+    let (slots, reads, replacements) = (IndexMap::default(), Vec::new(), Replacements::default());
     let mut rewriter = Rewriter { program, function, constants, analysis, slots, reads, replacements };
     rewriter.function.blocks.indices().for_each(|block| rewriter.rewrite(block));
 
@@ -98,8 +98,11 @@ fn analyse(program: &Program, function: &Function, constants: &FxHashMap<ValueId
 
 /// For each block, the latest `try` whose handler may run after it. A block that cannot throw names no handler itself.
 fn latest_tries(function: &Function) -> IndexVec<BlockId, Option<BlockId>> {
-    let predecessors = cfg::predecessors(function);
     let mut tries: IndexVec<BlockId, _> = index_vec![None; function.blocks.len()];
+    if function.blocks.iter().all(|block| block.handler.is_none()) {
+        return tries;
+    }
+    let predecessors = cfg::predecessors(function);
     let throwing =
         function.blocks.iter_enumerated().filter_map(|(id, block)| Some((predecessors[block.handler?][0], id)));
     let mut pending: Vec<_> = throwing.collect();

@@ -1,10 +1,10 @@
 //! Removes what has been computed, loaded or checked before on every path.
 
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use jmf_eval::Place;
 use jmf_ir::cfg::{self, Dominators};
 use jmf_ir::{Args, BlockId, ClassId, ClassKind, Effect, Function, Inst, Op, Prim, Program, Term, Value, ValueId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::effects::{self, Summaries, Summary};
@@ -49,20 +49,17 @@ struct Pass<'a> {
 
 /// Says whether a load was answered by a store, or a test decided.
 pub(super) fn remove(program: &Program, summaries: &Summaries, function: &mut Function) -> bool {
-    let (origins, null_tests, claims, replacements) = Default::default();
-    let (types, dominators, constants) = (function.types.clone(), Dominators::new(function), ssa::constants(function));
-    let block = BlockId::ENTRY;
     let mut pass = Pass {
         program,
         summaries,
-        types,
-        dominators,
-        constants,
-        origins,
-        null_tests,
-        claims,
-        replacements,
-        block,
+        types: function.types.clone(),
+        dominators: Dominators::new(function),
+        constants: ssa::constants(function),
+        origins: FxHashMap::default(),
+        null_tests: FxHashMap::default(),
+        claims: FxHashMap::with_capacity_and_hasher(function.types.len(), FxBuildHasher),
+        replacements: Replacements::default(),
+        block: BlockId::ENTRY,
         has_learnt: false,
     };
     if function.has_receiver {
@@ -71,7 +68,7 @@ pub(super) fn remove(program: &Program, summaries: &Summaries, function: &mut Fu
     let predecessors = cfg::predecessors(function);
     let loop_writes: FxHashMap<_, _> =
         cfg::natural_loops(function).iter().map(|it| (it.header, loops::writes(function, it, summaries))).collect();
-    let mut memories: IndexVec<BlockId, Memory> = index_vec![Memory::new(); function.blocks.len()];
+    let mut memories: IndexVec<BlockId, Memory> = IndexVec::with_capacity(function.blocks.len());
 
     for id in function.blocks.indices() {
         pass.block = id;
@@ -88,7 +85,7 @@ pub(super) fn remove(program: &Program, summaries: &Summaries, function: &mut Fu
         block.insts.retain_mut(|inst| pass.keeps(inst, &mut memory));
         block.replace_uses(|value| pass.replacements.resolve(value));
         pass.decide_branch(&mut block.term);
-        memories[id] = memory;
+        memories.push(memory);
     }
     pass.replacements.apply(function);
     pass.has_learnt

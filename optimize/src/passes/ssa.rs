@@ -9,11 +9,12 @@ pub(super) type Predecessors = IndexVec<BlockId, SmallVec<[BlockId; 2]>>;
 
 /// Values that stand for other values.
 #[derive(Default)]
-pub(super) struct Replacements(FxHashMap<ValueId, ValueId>);
+pub(super) struct Replacements(IndexVec<ValueId, ValueId>);
 
 impl Replacements {
     pub fn insert(&mut self, old: ValueId, new: ValueId) {
-        self.0.insert(old, new);
+        self.0.extend((self.0.len()..=old.index()).map(ValueId::new));
+        self.0[old] = new;
     }
 
     pub fn is_empty(&self) -> bool {
@@ -22,13 +23,13 @@ impl Replacements {
 
     pub fn resolve(&mut self, value: ValueId) -> ValueId {
         let mut last = value;
-        while let Some(&next) = self.0.get(&last) {
+        while let Some(&next) = self.0.get(last).filter(|&&next| next != last) {
             last = next;
         }
         // Shortening the chain keeps a long one from being walked again.
         let mut current = value;
         while current != last {
-            current = self.0.insert(current, last).unwrap_or(last);
+            current = std::mem::replace(&mut self.0[current], last);
         }
         last
     }
@@ -122,4 +123,18 @@ pub(super) fn homes(function: &Function) -> IndexVec<ValueId, BlockId> {
             .for_each(|value| homes[value] = id);
     }
     homes
+}
+
+/// Numbers the values anew, without those that are gone, since many tables have a row for each.
+pub(crate) fn renumber(function: &mut Function) {
+    let mut new_ids: IndexVec<ValueId, _> = index_vec::index_vec![ValueId::new(0); function.types.len()];
+    let mut types = IndexVec::new();
+    for block in &mut function.blocks {
+        for value in block.params.iter_mut().chain(block.insts.iter_mut().map(|inst| &mut inst.result)) {
+            new_ids[*value] = types.push(function.types[*value]);
+            *value = new_ids[*value];
+        }
+    }
+    function.blocks.iter_mut().for_each(|block| block.replace_uses(|value| new_ids[value]));
+    function.types = types;
 }

@@ -5,7 +5,7 @@ use jmf_ir::{Access, Args, ClassId, FuncId, Op, Origin, Receiver, Selector, Sele
 use super::Specialiser;
 use crate::assumptions::Assumption;
 use crate::receivers::Group;
-use crate::report::{Note, Verdict};
+use crate::report::Verdict;
 
 /// Up to this many class tests are cheaper than a call through a table, and let the accessors be inlined.
 const MOST_TESTS: usize = 3;
@@ -23,7 +23,7 @@ impl Specialiser<'_, '_> {
         let (selector, operands) = self.spell_out(selector, operands);
         let spelt = self.program()[selector];
         if spelt.has_computed_name() {
-            self.degrade(Verdict::ComputedName(self.obstacle));
+            self.degrade(self.verdicts.for_computed_name());
         } else if spelt.args.is_none() {
             self.degrade(Verdict::ComputedArguments);
         }
@@ -32,14 +32,13 @@ impl Specialiser<'_, '_> {
 
     /// A dispatch in inlined code, whose receiver may be better known now.
     pub fn dispatch_again(&mut self, selector: SelectorId, operands: &[ValueId], old_type: ClassId) -> ValueId {
-        let is_new = self.calls.len() < 2 * MOST_TESTS + 8;
-        if is_new && (self.exact_class(operands[0]).is_some() || self.code.ty(operands[0]) != old_type) {
+        let is_better_known = self.exact_class(operands[0]).is_some() || self.code.ty(operands[0]) != old_type;
+        if is_better_known && self.inliner.reconsiders_dispatch() {
             let (selector, operands) = self.spell_out(selector, operands);
             // The site was judged in the function that it is written in.
-            let sites = std::mem::take(&mut self.sites);
-            let verdict = self.record.verdict;
+            let aside = self.verdicts.set_aside();
             let result = self.resolve(selector, &operands, false);
-            (self.sites, self.record.verdict) = (sites, verdict);
+            self.verdicts.take_up(aside);
             return result;
         }
         self.emit(Op::Dispatch(selector), operands, self.program()[selector].result)
@@ -107,7 +106,10 @@ impl Specialiser<'_, '_> {
         }
         let is_given_name =
             operands[1..].iter().any(|&arg| self.constant_of(arg).is_some() && self.code.ty(arg) == ClassId::STR);
-        let is_to_class = matches!(self.program()[accessor].origin, Origin::Accessor { receiver: Receiver::ClassObject(_), selector } if !self.program()[selector].is_new());
+        let is_to_class = match self.program()[accessor].origin {
+            Origin::Accessor { receiver: Receiver::ClassObject(_), selector } => !self.program()[selector].is_new(),
+            _ => false,
+        };
         let outer = self.context;
         // As in `Point.load(p, 'x')`: the accessor alone would not know the name.
         self.context.is_specialising |= is_to_class && is_given_name;
@@ -117,11 +119,7 @@ impl Specialiser<'_, '_> {
     }
 
     fn note_accessor(&mut self, accessor: FuncId) {
-        self.record.notes.extend(self.sites.last().map(|&span| Note {
-            span,
-            verdict: Verdict::Resolved,
-            accessor: Some(accessor),
-        }));
+        self.verdicts.note_accessor(accessor);
         let Origin::Accessor { receiver: Receiver::Boxed(class), selector } = self.program()[accessor].origin else {
             return;
         };
@@ -136,7 +134,8 @@ impl Specialiser<'_, '_> {
     /// For a receiver that may be of several classes.
     fn choose(&mut self, selector: SelectorId, operands: &[ValueId], is_site: bool) -> ValueId {
         let (ty, result) = (self.code.ty(operands[0]), self.program()[selector].result);
-        if matches!(ty, ClassId::OBJ | ClassId::DYN) && !is_site {
+        let is_judged = is_site && !self.program()[selector].has_computed_name();
+        if matches!(ty, ClassId::OBJ | ClassId::DYN) && !is_judged {
             // The built-in classes alone are too many to test for.
             return self.emit(Op::Dispatch(selector), operands, result);
         }

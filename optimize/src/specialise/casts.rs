@@ -4,8 +4,8 @@ use jmf_diagnostics::Symbol;
 use jmf_ir::{Args, BlockId, ClassId, KnownFunction, Op, Prim, Value, ValueId};
 
 use super::Specialiser;
-use super::control::Arrival;
 use super::facts::{Fact, Shape};
+use super::joins::Arrival;
 
 impl Specialiser<'_, '_> {
     /// A reference keeps its own type where that is narrower.

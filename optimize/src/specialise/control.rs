@@ -1,26 +1,19 @@
 //! Copies control flow: only the blocks that are reached, with loops unrolled where constants decide their length.
 
 use index_vec::{IndexVec, index_vec};
-use jmf_ir::{Args, BlockId, ClassId, Edge, Function, LocId, Op, Term, Value, ValueId, cfg};
+use jmf_ir::{Args, BlockId, Edge, Function, LocId, Op, Term, Value, ValueId, cfg};
 
-use super::facts::{Fact, Shape};
+use super::facts::Shape;
+use super::inlining::Unrolling;
+use super::joins::Arrival;
 use super::{Context, Specialiser};
 
 const MOST_ROUNDS: usize = 4_096;
-/// How much code unrolling may leave. A loop over a list of members is worth more than one that only counts.
-const LARGEST_UNROLLED_LIST: usize = 3_000;
-const LARGEST_UNROLLED_COUNT: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
     Checked,
     Optimised,
-}
-
-/// A path that waits, in an unfinished block, for its target to be copied.
-pub(super) struct Arrival {
-    pub block: BlockId,
-    pub args: Args,
 }
 
 /// One function while it is being copied.
@@ -94,10 +87,6 @@ impl Specialiser<'_, '_> {
         frame.returns
     }
 
-    pub fn arrive(&mut self, arrivals: &mut Vec<Arrival>, args: Args) {
-        arrivals.extend(self.code.suspend().map(|block| Arrival { block, args }));
-    }
-
     fn copy_blocks(&mut self, frame: &mut Frame, first: BlockId, last: BlockId) {
         let mut id = first;
         while id <= last {
@@ -115,35 +104,43 @@ impl Specialiser<'_, '_> {
         let ([entry], true) = (&frame.blocks[header].arrivals[..], is_worthwhile) else { return false };
         let is_known = |&arg: &ValueId| matches!(self.fact(arg).shape, Shape::Const(_) | Shape::Record(_));
         let Some(&cursor) = entry.args.iter().rfind(|arg| is_known(arg)) else { return false };
-        let allowance = if self.is_reference(cursor) { LARGEST_UNROLLED_LIST } else { LARGEST_UNROLLED_COUNT };
 
         let entry = Arrival { block: entry.block, args: entry.args.clone() };
         self.code.resume(entry.block);
-        let (checkpoint, size, notes) = (self.code.checkpoint(), self.size, self.record.notes.len());
+        let (code, verdicts) = (self.code.checkpoint(), self.verdicts.checkpoint());
         self.code.suspend();
+        let unrolling = self.inliner.begin_unrolling(self.is_reference(cursor));
         let waiting: Vec<_> = frame.blocks.iter().map(|block| block.arrivals.len()).collect();
         let (returns, outer) = (frame.returns.len(), frame.is_first_branch_decided);
+        if self.copy_all_rounds(frame, header, end, &unrolling) {
+            frame.is_first_branch_decided = outer.or(Some(true));
+            return true;
+        }
+        self.code.roll_back(code);
+        self.code.suspend();
+        self.inliner.abandon(unrolling);
+        self.verdicts.roll_back(verdicts);
+        frame.blocks.iter_mut().zip(waiting).for_each(|(block, count)| block.arrivals.truncate(count));
+        frame.blocks[header].arrivals = vec![entry];
+        frame.returns.truncate(returns);
+        frame.is_first_branch_decided = outer;
+        false
+    }
+
+    /// Says whether the loop came to its end.
+    fn copy_all_rounds(&mut self, frame: &mut Frame, header: BlockId, end: BlockId, unrolling: &Unrolling) -> bool {
         for _ in 0..MOST_ROUNDS {
             frame.is_first_branch_decided = None;
             frame.blocks[header].copy = None;
             self.copy_block(frame, header, false);
             self.copy_blocks(frame, header + 1, end);
-            if frame.is_first_branch_decided == Some(false) || self.size > size + allowance || self.fuel == 0 {
-                break;
+            if frame.is_first_branch_decided == Some(false) || !self.inliner.can_afford(unrolling) {
+                return false;
             }
             if frame.blocks[header].arrivals.is_empty() {
-                frame.is_first_branch_decided = outer.or(Some(true));
                 return true;
             }
         }
-        self.code.roll_back(checkpoint);
-        self.code.suspend();
-        self.size = size;
-        self.record.notes.truncate(notes);
-        frame.blocks.iter_mut().zip(waiting).for_each(|(block, count)| block.arrivals.truncate(count));
-        frame.blocks[header].arrivals = vec![entry];
-        frame.returns.truncate(returns);
-        frame.is_first_branch_decided = outer;
         false
     }
 
@@ -176,7 +173,7 @@ impl Specialiser<'_, '_> {
                 return;
             }
             self.context = context;
-            self.fuel = self.fuel.saturating_sub(usize::from(context.is_specialising));
+            self.inliner.count_looked_at(context);
             if !matches!(inst.op, Op::Const(_)) {
                 self.code.loc = self.optimizer.world.program_mut().inlined_loc(inst.loc, frame.call);
             }
@@ -203,7 +200,7 @@ impl Specialiser<'_, '_> {
                 if let Some(truth) = decided {
                     return self.follow(frame, id, edges[usize::from(truth != Value::Bool(true))]);
                 }
-                self.size += 1;
+                self.inliner.count_emitted();
                 let other = self.code.branch(condition);
                 self.follow(frame, id, edges[0]);
                 self.code.enter_if_any(other);
@@ -227,70 +224,5 @@ impl Specialiser<'_, '_> {
             Some(header) => self.code.jump(header, &args),
             None => self.arrive(&mut frame.blocks[edge.block].arrivals, args),
         }
-    }
-
-    fn enter_with_params(&mut self, block: BlockId, arrivals: Vec<Arrival>, types: &[ClassId]) -> Args {
-        for arrival in arrivals {
-            self.code.resume(arrival.block);
-            self.code.jump(block, &arrival.args);
-        }
-        self.code.enter(block);
-        types.iter().map(|&ty| self.code.param(block, ty)).collect()
-    }
-
-    /// Goes on where the paths meet, keeping what they agree on.
-    pub fn merge(&mut self, mut arrivals: Vec<Arrival>, types: &[ClassId]) -> Args {
-        match &mut arrivals[..] {
-            [] => return types.iter().map(|&ty| self.code.function.types.push(ty)).collect(),
-            [only] if self.code.function.blocks[only.block].handler == self.code.handler => {
-                self.code.resume(only.block);
-                return std::mem::take(&mut only.args);
-            }
-            _ => {}
-        }
-        let block = self.code.block();
-        let mut passed: Vec<Args> = vec![Args::new(); arrivals.len()];
-        let mut results = Vec::new();
-        for (position, &ty) in types.iter().enumerate() {
-            let values: Vec<_> = arrivals.iter().map(|arrival| arrival.args[position]).collect();
-            if values.iter().all(|&value| value == values[0]) {
-                results.push((values[0], None));
-            } else if let Some(constant) = self.agreed(&values, Self::constant_of) {
-                results.push((values[0], Some(constant)));
-            } else {
-                let unboxed = self.agreed(&values, Self::boxed_type);
-                for ((args, arrival), &value) in passed.iter_mut().zip(&arrivals).zip(&values) {
-                    self.code.resume(arrival.block);
-                    args.push(if unboxed.is_some() { self.unboxed(value) } else { value });
-                }
-                results.push((self.merged_param(block, &values, unboxed.unwrap_or(ty)), None));
-            }
-        }
-        let arrivals = arrivals.into_iter().zip(passed).map(|(arrival, args)| Arrival { args, ..arrival }).collect();
-        self.enter_with_params(block, arrivals, &[]);
-        let finished = results.into_iter().zip(types).map(|((value, constant), &ty)| match constant {
-            Some(constant) => self.constant(constant, ty),
-            None => self.convert(value, ty),
-        });
-        finished.collect()
-    }
-
-    pub fn agreed<T: PartialEq>(&self, values: &[ValueId], know: impl Fn(&Self, ValueId) -> Option<T>) -> Option<T> {
-        know(self, *values.first()?)
-            .filter(|first| values.iter().all(|&value| know(self, value).as_ref() == Some(first)))
-    }
-
-    fn merged_param(&mut self, block: BlockId, values: &[ValueId], ty: ClassId) -> ValueId {
-        if !self.program().is_reference(ty) {
-            return self.code.param(block, ty);
-        }
-        let objects: Vec<_> =
-            values.iter().copied().filter(|&value| self.constant_of(value) != Some(Value::Null)).collect();
-        let narrowest = self.agreed(&objects, |this, value| Some(this.code.ty(value)));
-        let param = self.code.param(block, narrowest.filter(|&it| self.program().is_subtype(it, ty)).unwrap_or(ty));
-        let is_not_null = values.iter().all(|&value| self.is_not_null(value));
-        *self.fact_mut(param) =
-            Fact { shape: Shape::Unknown, exact: self.agreed(&objects, Self::exact_class), is_not_null };
-        param
     }
 }

@@ -136,7 +136,7 @@ impl Specialiser<'_, '_> {
 
     /// Leaves an instruction to the running program.
     pub fn emit(&mut self, op: Op, args: &[ValueId], ty: ClassId) -> ValueId {
-        self.size += 1;
+        self.inliner.count_emitted();
         self.code.emit(op, args, ty)
     }
 

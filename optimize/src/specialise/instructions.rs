@@ -1,5 +1,6 @@
 //! What each instruction becomes, given what is known of its operands.
 
+use jmf_diagnostics::Symbol;
 use jmf_eval::{Place, is_constant};
 use jmf_ir::{
     Applied, Args, ClassId, ClassKind, FieldId, Function, GlobalId, Inst, KnownFunction, ObjectId, Op, Term, Value,
@@ -10,15 +11,14 @@ use super::Specialiser;
 use super::control::Stage;
 use super::facts::{Fact, Shape};
 use crate::assumptions::Assumption;
-use crate::report::{Note, Verdict};
+use crate::report::Verdict;
 
 impl Specialiser<'_, '_> {
     pub fn copy_instruction(&mut self, source: &Function, inst: &Inst, args: &[ValueId], stage: Stage) -> ValueId {
         let loc = self.program()[inst.loc];
         let is_site = loc.is_site && stage == Stage::Checked;
         if is_site {
-            self.sites.push(loc.span);
-            self.record.notes.push(Note { span: loc.span, verdict: Verdict::Resolved, accessor: None });
+            self.verdicts.enter_site(loc.span);
             if source.types[inst.args[0]] == ClassId::DYN {
                 self.degrade(Verdict::Dyn);
             }
@@ -37,7 +37,7 @@ impl Specialiser<'_, '_> {
             op => self.instruction(op, args, ty),
         };
         if is_site {
-            self.sites.pop();
+            self.verdicts.leave_site();
         }
         if ty == ClassId::NEVER {
             self.code.terminate(Term::Unreachable);
@@ -55,6 +55,7 @@ impl Specialiser<'_, '_> {
             Op::IsExactly(class) => self.is_exactly(args[0], class),
             Op::Assume(class) => self.assume_class(args[0], class),
             Op::Apply(applied) => self.apply(applied, args),
+            Op::Skip(slot) => self.skip(slot, args, ty),
             Op::Make(class) | Op::Pack(class) => self.make(op, class, args, ty),
             Op::MakeBuffer(class) => self.emit_known(op, args, ty, Fact::object(class, Shape::Buffer(args[0]))),
             Op::BufferLength if let Shape::Buffer(length) = self.fact(args[0]).shape => length,
@@ -178,9 +179,21 @@ impl Specialiser<'_, '_> {
         if stays {
             self.assume(Assumption::Unchanged(object, place));
         } else {
-            self.obstacle.get_or_insert(place);
+            self.verdicts.note_obstacle(place);
         }
         stays
+    }
+
+    /// Only a loop that is about to be unrolled has anything to gain.
+    fn skip(&mut self, slot: Option<Symbol>, args: &[ValueId], ty: ClassId) -> ValueId {
+        match self.constants(args).as_deref() {
+            Some(&[list, wanted]) if self.context.is_specialising => {
+                let (rest, _) = self.optimizer.world.program_mut().skip_mismatches(list, slot, wanted, ty);
+                self.constant(rest, ty)
+            }
+            _ if ty == ClassId::INT => self.constant(Value::Int(0), ty),
+            _ => args[0],
+        }
     }
 
     fn apply(&mut self, applied: Applied, args: &[ValueId]) -> ValueId {

@@ -5,27 +5,30 @@
 //!
 //! In an accessor it is *specialising*: it follows calls into their unoptimised bodies for as long as they are given
 //! something that it knows, makes calls on constants ahead of time, and unrolls loops over constants.
+//!
+//! `Specialiser` evaluates. It asks an `Inliner` what is worth following, and tells `Verdicts` how each access fared.
 
 mod accesses;
 mod calls;
 mod casts;
 mod control;
 mod facts;
+mod folding;
+mod inlining;
 mod instructions;
+mod joins;
 mod primitives;
+mod verdicts;
 
-use jmf_diagnostics::Span;
-use jmf_eval::Place;
-use jmf_ir::{BlockId, Builder, ClassId, FuncId, Function, FunctionFlags, Origin, Program, Receiver, Term, Value};
+use jmf_ir::{BlockId, Builder, ClassId, FuncId, Function, FunctionFlags, Origin, Program, Receiver, Term, cfg};
 
 use crate::assumptions::Assumption;
 use crate::optimizer::{Optimizer, Record};
-use crate::report::{Note, Verdict};
+use crate::report::Verdict;
 use control::Stage;
 use facts::Fact;
-
-/// How many instructions one function may look at while specialising.
-const FUEL: usize = 200_000;
+use inlining::Inliner;
+use verdicts::Verdicts;
 
 struct Specialiser<'a, 'w> {
     optimizer: &'a mut Optimizer<'w>,
@@ -33,17 +36,8 @@ struct Specialiser<'a, 'w> {
     code: Builder,
     facts: Vec<Fact>,
     context: Context,
-    /// How many instructions have been emitted, constants apart.
-    size: usize,
-    fuel: usize,
-    /// The unoptimised bodies that are being inlined, each with its constant arguments.
-    calls: Vec<(FuncId, Vec<Option<Value>>)>,
-    /// The written accesses that are being resolved, innermost last.
-    sites: Vec<Span>,
-    /// Whether this is an accessor of a class with hooks, whose own accesses are then part of it.
-    is_hook: bool,
-    /// A slot of a compile-time object that could not be read ahead of time.
-    obstacle: Option<Place>,
+    inliner: Inliner,
+    verdicts: Verdicts,
     /// The function itself, where its calls of itself are to be inlined.
     unfolded: Option<(FuncId, &'a Function)>,
 }
@@ -55,6 +49,8 @@ struct Context {
     /// Every path from here ends in an error.
     is_doomed: bool,
     is_in_loop: bool,
+    /// The function has loops, which dwarf the cost of a call outside them.
+    is_beside_loop: bool,
     /// Outside loops, inlining is not worth its size: as in top-level statements, which run once.
     is_rare: bool,
 }
@@ -84,7 +80,10 @@ impl<'a, 'w> Specialiser<'a, 'w> {
         let params: Vec<_> = source.params().iter().map(|&param| source.types[param]).collect();
         let program = optimizer.program();
         let (context, is_hook) = match program[id].origin {
-            Origin::Instance { .. } => (Context { is_rare: runs_once(program, id), ..Context::default() }, false),
+            Origin::Instance { .. } => {
+                let (is_rare, is_beside_loop) = (inlining::is_rare(program, id, source.result), cfg::has_loops(source));
+                (Context { is_rare, is_beside_loop, ..Context::default() }, false)
+            }
             Origin::Accessor { receiver, selector } => {
                 // These list every member of a class, so they must not inline them all.
                 let is_rare = program[selector].has_computed_name() || program[selector].args.is_none();
@@ -96,21 +95,8 @@ impl<'a, 'w> Specialiser<'a, 'w> {
         };
         let mut code = Builder::new(&params, source.result);
         code.function.has_receiver = source.has_receiver;
-        let (facts, calls, sites) = Default::default();
-        Specialiser {
-            optimizer,
-            record,
-            code,
-            facts,
-            context,
-            size: 0,
-            fuel: FUEL,
-            calls,
-            sites,
-            is_hook,
-            obstacle: None,
-            unfolded: None,
-        }
+        let (inliner, verdicts) = (Inliner::new(), Verdicts::new(is_hook));
+        Specialiser { optimizer, record, code, facts: Vec::new(), context, inliner, verdicts, unfolded: None }
     }
 
     fn run(mut self, source: &Function, stage: Stage) -> Function {
@@ -126,8 +112,10 @@ impl<'a, 'w> Specialiser<'a, 'w> {
             self.code.resume(exit.block);
             self.code.terminate(Term::Return(exit.args[0]));
         }
+        self.verdicts.file_in(self.record);
         let mut function = self.code.finish();
         crate::passes::clean(self.optimizer.program(), &mut function);
+        crate::passes::renumber(&mut function);
         function
     }
 
@@ -141,14 +129,8 @@ impl<'a, 'w> Specialiser<'a, 'w> {
 
     /// Records that the access being resolved is worse than static. Paths that end in an error do not count.
     fn degrade(&mut self, verdict: Verdict) {
-        if self.context.is_doomed {
-            return;
-        }
-        let is_inherited = self.is_hook && verdict.resolution() == crate::Resolution::Dynamic;
-        let blamed = if is_inherited { &self.sites[..] } else { &self.sites[self.sites.len().saturating_sub(1)..] };
-        self.record.notes.extend(blamed.iter().map(|&span| Note { span, verdict, accessor: None }));
-        if is_inherited || self.sites.is_empty() && verdict.resolution() == crate::Resolution::Dynamic {
-            self.record.verdict.worsen(verdict);
+        if !self.context.is_doomed {
+            self.verdicts.degrade(verdict);
         }
     }
 }

@@ -4,8 +4,8 @@ use jmf_eval::{Limits, Rules};
 use jmf_ir::{ClassId, Effect, Op, Prim, Value, ValueId};
 
 use super::Specialiser;
-use super::calls::Reads;
 use super::facts::{Fact, Shape};
+use super::folding::Reads;
 use crate::assumptions::Assumption;
 
 /// A longer string is cheaper to make than to keep in the executable.

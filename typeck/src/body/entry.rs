@@ -18,7 +18,7 @@ pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Funct
     let (name, source) = (checker.templates[template].name, checker.templates[template].source.clone());
     let mut body = Body::new(checker, &checker.templates[template].env.clone(), name);
     body.type_params = body.checker.templates[template].params.clone();
-    body.closure_flags = body.checker.program.template_flags(template) - FunctionFlags::RUNS_ONCE;
+    body.closure_flags = body.checker.program.template_flags(template) - FunctionFlags::RUNS_ONCE - FunctionFlags::RARE;
     body.is_constructor = matches!(source, Source::Constructor(_));
     if declared.forwards_types {
         body.forwarded_types = TypeList::FORWARDED;

@@ -168,6 +168,7 @@ fn operation_object(
         (KnownSlot::OperationType, Value::Class(checker.program[checker.program.class_of(closure)].supers[0])),
         (KnownSlot::OperationWrittenTypes, checker.type_list(&written)),
         (KnownSlot::OperationHasReceiver, Value::Bool(declared.receiver.is_some())),
+        (KnownSlot::OperationPackageFunction, if declared.receiver.is_none() { closure } else { Value::Null }),
         (KnownSlot::OperationReturnsReceiver, Value::Bool(declared.result == Returns::Receiver)),
     ];
     kernel_object(checker, KnownClass::Operation, &slots)

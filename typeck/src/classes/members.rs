@@ -9,7 +9,7 @@ use jmf_mop::hidden_name;
 
 use crate::Checker;
 use crate::code::Template;
-use crate::comptime::is_per_class_mark;
+use crate::comptime::LibraryMark;
 
 pub(super) fn record_declared_members(checker: &mut Checker, class: ClassId) {
     let Some(decl) = checker.decl_of(class) else { return };
@@ -51,7 +51,7 @@ fn declared_operation(checker: &mut Checker, owner: ClassId, template: TemplateI
         code,
         is_abstract: source.body.is_none(),
         is_hidden: name != source.name.symbol,
-        is_per_class: source.annotations.iter().any(|it| is_per_class_mark(it, &checker.program.sources)),
+        is_per_class: LibraryMark::PerClass.is_among(&source.annotations, &checker.program.sources),
     }
 }
 

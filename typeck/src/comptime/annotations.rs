@@ -8,9 +8,28 @@ use crate::Checker;
 use crate::code::Source;
 use crate::items::{Entity, Env};
 
-/// Whether this is the library's mark for `Operation::is_per_class`.
-pub(crate) fn is_per_class_mark(annotation: &Annotation, sources: &Sources) -> bool {
-    annotation.name.symbol.as_str() == "_PerClass" && sources[annotation.span.file].is_library
+/// What the library alone may say of an operation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum LibraryMark {
+    /// `Operation::is_per_class`
+    PerClass,
+    /// `FunctionFlags::RARE`
+    Rare,
+}
+
+impl LibraryMark {
+    fn of(annotation: &Annotation, sources: &Sources) -> Option<LibraryMark> {
+        match annotation.name.symbol.as_str() {
+            _ if !sources[annotation.span.file].is_library => None,
+            "_PerClass" => Some(LibraryMark::PerClass),
+            "_Rare" => Some(LibraryMark::Rare),
+            _ => None,
+        }
+    }
+
+    pub fn is_among(self, annotations: &[Annotation], sources: &Sources) -> bool {
+        annotations.iter().any(|annotation| LibraryMark::of(annotation, sources) == Some(self))
+    }
 }
 
 impl Checker {
@@ -33,7 +52,7 @@ impl Checker {
     pub(crate) fn evaluate_annotations(&mut self, env: &Env, annotations: &[Annotation]) -> Vec<Value> {
         let mut values = Vec::new();
         for annotation in annotations {
-            if !is_per_class_mark(annotation, &self.program.sources)
+            if LibraryMark::of(annotation, &self.program.sources).is_none()
                 && !self.comptime.annotations.contains_key(&annotation.span)
             {
                 self.comptime.annotations.insert(annotation.span, None);

@@ -15,7 +15,7 @@ use jmf_eval::{Evaluation, Limits};
 use jmf_ir::{ClassId, Hook, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use annotations::is_per_class_mark;
+pub(crate) use annotations::LibraryMark;
 pub(crate) use hooks::{Answer, name_in};
 
 use budget::Budget;

@@ -89,7 +89,7 @@ impl Declarer<'_> {
     fn declare_member(&mut self, decl: &mut ClassDecl, member: Member) {
         let mut template = |name: Name, source| {
             let template = self.checker.templates.add_member(decl, self.checker.items.classes.next_idx(), name, source);
-            self.flag_privacy(template, Some(decl.name), name);
+            self.set_flags(template, Some(decl.name), name);
             template
         };
         match member {

@@ -12,6 +12,7 @@ use super::scopes::{Definition, Entity, Env, ScopeId, Visibility};
 use super::values::{ConstDecl, GlobalDecl};
 use crate::Checker;
 use crate::code::Source;
+use crate::comptime::LibraryMark;
 use crate::report::{duplicate, same_arity};
 
 /// The name of the package through which a program sees the kernel.
@@ -72,24 +73,26 @@ impl<'a> Declarer<'a> {
                 let name = operation.name;
                 let template =
                     self.checker.templates.add(name.symbol, name.span, env, Source::Operation(Rc::new(operation)));
-                self.flag_privacy(template, None, name);
+                self.set_flags(template, None, name);
                 self.bind(env.scope, name, Entity::Operations(vec![template]));
             }
             Declaration::Const(ast::Const { name, ty, value }) => {
                 let template = self.checker.templates.add(name.symbol, name.span, env, Source::Constant { ty, value });
-                self.flag_privacy(template, None, name);
+                self.set_flags(template, None, name);
                 let id = self.checker.items.consts.push(ConstDecl::new(name, template));
                 self.bind(env.scope, name, Entity::Const(id));
             }
         }
     }
 
-    pub fn flag_privacy(&mut self, template: TemplateId, owner: Option<Name>, name: Name) {
+    pub fn set_flags(&mut self, template: TemplateId, owner: Option<Name>, name: Name) {
         let Checker { program, templates, .. } = &mut *self.checker;
         let is_private = |name| Visibility::of(name, &program.sources) == Visibility::Library;
         let mut flags = FunctionFlags::empty();
         flags.set(FunctionFlags::INTERNAL, is_private(name) || owner.is_some_and(is_private));
         flags.set(FunctionFlags::INTERNAL_MEMBER, is_private(name) && owner.is_some());
+        let annotations = templates[template].operation().map_or(&[][..], |operation| &operation.annotations);
+        flags.set(FunctionFlags::RARE, LibraryMark::Rare.is_among(annotations, &program.sources));
         templates.set_flags(program, template, flags);
     }
 
