@@ -207,3 +207,46 @@ fn deeply_nested_objects_print_in_linear_time() {
     let each = "[Link(next=Thin(next=[[{1=}]]))]".len();
     prints_in(&["run"], &source, &(10_000_000 + 40_000 * each).to_string());
 }
+
+/// More classes than the search for receivers tells apart, as instances, as constants and as class objects.
+#[test]
+fn crowds_of_receivers() {
+    const COUNT: usize = 150;
+    let classes = each(COUNT, |i| format!("class C{i} {{ n:Int = {i}; get{i}():Int = n; twin(o:Obj):Obj = o; }}\n"));
+    let [instances, kinds] = [".new()", ""].map(|end| each(COUNT, |i| format!("C{i}{end},")) + "null");
+    let source = format!(
+        "{classes}const fixed:[Obj] = [{instances}];\nmade:[Obj] = [{instances}];\nkinds:[Class] = [{kinds}];
+         sum(all:[Obj]):Int = (0..{COUNT}).toList().map(op(i) = pass(all.at(i)).send[Int]('get' + i, [])).sum();
+         pass(value:Obj):Obj = (value as Dyn).twin(value);
+         println(sum(fixed) + ' ' + sum(made) + ' ' + sum(kinds.take({COUNT}).map(op(kind):Obj = kind.new())));"
+    );
+    prints(&source, "11175 11175 11175");
+}
+
+/// A search that went through the list each time would take hundreds of millions of steps.
+#[test]
+fn searching_a_long_plan_by_name() {
+    let source = "class Field { const name:Str; const width:Int; Field(name, width); }
+        total():Int {
+          var plan = (0..5000).toList().map(op(i) = Field.new('f' + i, i));
+          var names = plan.map(op(field) = field.name);
+          names.map(op(name) = names.indexOf(name) + (find f in plan when f.name = name { f.width } else 0)).sum()
+        }
+        const sum = total();
+        println(sum);";
+    prints_in(&["run --hook-steps 10000000"], source, "24995000");
+}
+
+#[test]
+fn writing_every_attribute_of_a_wide_class() {
+    const COUNT: usize = 1_000;
+    let layouts =
+        [("Columns", "", "Int"), ("Sparse", "", "Int"), ("HotCold", "@Cold", "Int"), ("Packed", "", "Bits(20)")];
+    for (metaclass, mark, ty) in layouts {
+        let attributes = each(COUNT, |i| format!("{mark} a{i}:{ty};\n"));
+        let writes = each(COUNT, |i| format!("w.a{i} := one + {i};\n"));
+        let body = with_one(&format!("var w = Wide.new();\n{writes} w.a7 + w.a999"));
+        let source = format!("import 'std/layouts';\nclass Wide metaclass {metaclass} {{\n{attributes}}}\n{body}");
+        prints_in(&["run"], &source, "1008");
+    }
+}

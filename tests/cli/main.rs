@@ -3,6 +3,7 @@
 mod build;
 mod cache;
 mod check;
+mod code_size;
 mod compare;
 mod diagram;
 mod errors;

@@ -11,16 +11,20 @@ mod ranges;
 mod redundancy;
 mod sinking;
 mod ssa;
+#[cfg(test)]
+mod tests;
 
-use jmf_ir::{Function, Op, Program, Term, cfg};
+use jmf_ir::{Function, Inst, Op, Program, Term, cfg};
 
 pub(crate) use cleanup::clean;
 pub(crate) use effects::{Summaries, Summary, written_place};
 pub(crate) use globals::{localise, sole_users};
+pub(crate) use ssa::renumber;
 
 /// Removes objects, loads and tests. Says whether that made values known that were not, which is worth folding again.
 pub(crate) fn improve(program: &Program, summaries: &Summaries, function: &mut Function) -> bool {
     check(program, function, "specialising");
+    let count = function.insts().count();
     let mut has_learnt = fresh_objects::initialise_at_once(program, function);
     has_learnt |= escape::dissolve_objects(program, function);
     if has_learnt {
@@ -28,7 +32,9 @@ pub(crate) fn improve(program: &Program, summaries: &Summaries, function: &mut F
     }
     check(program, function, "dissolving objects");
     has_learnt |= redundancy::remove(program, summaries, function);
-    clean(program, function);
+    if has_learnt || function.insts().count() != count {
+        clean(program, function);
+    }
     check(program, function, "removing redundancy");
     has_learnt
 }
@@ -53,10 +59,15 @@ pub(crate) fn polish(program: &Program, summaries: &Summaries, function: &mut Fu
 
 /// A measure of how much code a function is. Paths that end in an error count less.
 pub(crate) fn size(function: &Function) -> usize {
-    let is_code = |op| !matches!(op, Op::Const(_) | Op::Assume(_) | Op::Convert);
+    /// An object with more fields than this is more than one instruction to make.
+    const FEW_FIELDS: usize = 32;
+    let weight = |inst: &Inst| match inst.op {
+        Op::Const(_) | Op::Assume(_) | Op::Convert => 0,
+        _ => 1 + inst.args.len().saturating_sub(FEW_FIELDS),
+    };
     let quarters = function.blocks.iter().zip(cfg::doomed_blocks(function)).map(|(block, is_doomed)| {
-        let count = block.insts.iter().filter(|inst| is_code(inst.op)).count()
-            + usize::from(matches!(block.term, Term::Branch { .. }));
+        let count =
+            block.insts.iter().map(weight).sum::<usize>() + usize::from(matches!(block.term, Term::Branch { .. }));
         if is_doomed { count } else { 4 * count }
     });
     quarters.sum::<usize>() / 4

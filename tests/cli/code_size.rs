@@ -1,0 +1,85 @@
+//! How much code the programs of `tests/programs/budgets` become, and whether loops get SIMD instructions.
+
+use crate::project::Project;
+
+/// The most functions, and the most kilobytes beyond those of `hello`. Each is about a fifth above what it takes.
+const BUDGETS: [(&str, usize, u64); 12] = [
+    ("hello", 18, 0),
+    ("printing_an_object", 32, 18),
+    ("word_count", 48, 38),
+    ("closures_over_lists", 23, 8),
+    ("virtual_sends", 26, 40),
+    ("catching", 24, 8),
+    ("layouts", 48, 60),
+    ("computed_slot", 26, 8),
+    ("json", 220, 260),
+    ("unknown_class", 72, 38),
+    ("computed_send", 58, 30),
+    ("class_made_at_run_time", 240, 228),
+];
+
+fn budgeted(name: &str) -> Project {
+    let path = format!("{}/tests/programs/budgets/{name}.jmf", env!("CARGO_MANIFEST_DIR"));
+    Project::new().with("a.jmf", std::fs::read_to_string(path).unwrap())
+}
+
+fn kilobytes(project: &Project) -> u64 {
+    project.exits(0, "build a.jmf");
+    std::fs::metadata(project.path("a")).unwrap().len() / 1024
+}
+
+#[test]
+fn typical_programs_keep_to_their_budgets() {
+    let hello = kilobytes(&budgeted("hello"));
+    let overspent = BUDGETS.into_iter().filter_map(|(name, most_functions, most_kilobytes)| {
+        let project = budgeted(name);
+        let listing = project.exits(0, "build a.jmf --emit ir").out;
+        let functions = listing.lines().filter(|line| line.starts_with("function ")).count();
+        let added = kilobytes(&project) - hello;
+        let is_within = (1..=most_functions).contains(&functions) && added <= most_kilobytes;
+        (!is_within).then(|| format!("{name} takes {functions} functions and {added} KB"))
+    });
+    assert_eq!(overspent.collect::<Vec<_>>(), [""; 0]);
+    assert!(hello <= 180, "hello takes {hello} KB");
+}
+
+#[test]
+fn timings_name_the_line_that_made_a_program_large() {
+    let program = "class Cat { greet():Str = 'purr'; }\nvalues:[Obj] = [Cat.new(), 'text', [1]];\n\
+        println(values.length());\nfor (value in values) { value.send[Obj](args().head(), args()); }\n";
+    let shown = Project::new().with("a.jmf", program).exits(0, "build a.jmf --timings").err;
+    let blame: Vec<_> = shown.lines().nth(5).unwrap().split(' ').collect();
+    let [place, "brings", "in", share, "of", "the", total, "functions"] = blame[..] else { panic!("{shown}") };
+    assert_eq!(place, "a.jmf:4");
+    assert!(2 * share.parse::<usize>().unwrap() > total.parse().unwrap(), "{shown}");
+}
+
+fn has_vectors(program: &str) -> bool {
+    let listing = Project::new().with("a.jmf", program).exits(0, "build a.jmf --emit clif").out;
+    listing.contains("load.f64x2") || listing.contains("load.i64x2")
+}
+
+fn over_buffers(element: &str, statement: &str) -> String {
+    format!(
+        "step(a, b:BufferOf({element}), k:{element}) {{ for (i in 0..a.length() - 1) {{ {statement} }} }}\n\
+         var size = args().length();\n\
+         step(BufferOf({element}).new(size), BufferOf({element}).new(size), {element}.initial());"
+    )
+}
+
+#[test]
+fn loops_whose_rounds_are_independent_are_vectorised() {
+    assert!(has_vectors(&over_buffers("Float", "a[i] := a[i] + b[i] * k;")));
+    assert!(has_vectors(&over_buffers("Int", "a[i] := a[i] ^ b[i];")));
+    assert!(has_vectors(
+        "import 'std/layouts';\nclass Particle metaclass Columns { x:Float; speed:Float; }\n\
+         move(time:Float) { for (i in 0..Particle.count()) { var p = Particle.row(i); p.x += p.speed * time; } }\n\
+         for (arg in args()) { Particle.new().speed := 1.0; }\nmove(0.5);"
+    ));
+}
+
+#[test]
+fn other_loops_are_not() {
+    assert!(!has_vectors(&over_buffers("Float", "a[i + 1] := a[i] + k;")));
+    assert!(!has_vectors(&over_buffers("Int", "a[i] := a[i] + b[i];")), "the sum may overflow");
+}
