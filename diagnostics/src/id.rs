@@ -66,4 +66,5 @@ ids! {
     DynamicAccess "dynamic-access",
     UnusedComparison "unused-comparison",
     HiddenHook "hidden-hook",
+    Private "private",
 }

@@ -66,6 +66,14 @@ known! {
         Binding "_Binding",
         Scratch "_Scratch",
         Symbol "_Symbol",
+        Tuple "_Tuple",
+        Tuple2 "_Tuple2",
+        Tuple3 "_Tuple3",
+        Tuple4 "_Tuple4",
+        Tuple5 "_Tuple5",
+        Tuple6 "_Tuple6",
+        Tuple7 "_Tuple7",
+        Tuple8 "_Tuple8",
     }
 }
 
@@ -86,6 +94,7 @@ known! {
         Narrow "_narrow",
         Apply "_apply",
         AllAre "_allAre",
+        TupleParts "_tupleParts",
 
         // Errors. None of these returns.
         FailNull "_failNull",

@@ -84,7 +84,10 @@ impl Body<'_> {
     }
 
     pub(super) fn can_coerce(&mut self, typed: Typed, ty: ClassId) -> bool {
-        typed.is_leftover || typed.is_int_literal && ty == ClassId::FLOAT || self.checker.fits(typed.ty, ty)
+        typed.is_leftover
+            || typed.is_int_literal && ty == ClassId::FLOAT
+            || self.checker.fits(typed.ty, ty)
+            || self.fits_by_element(typed.ty, ty)
     }
 
     /// For a value that passes `can_coerce`.
@@ -97,6 +100,7 @@ impl Body<'_> {
                 self.at(span);
                 self.emit(Op::Cast(None), &[typed.value], ty)
             }
+            _ if typed.ty != ty && self.fits_by_element(typed.ty, ty) => self.repacked(typed, ty, span),
             _ => self.converted(typed, ty),
         }
     }
@@ -173,8 +177,10 @@ impl Body<'_> {
 
     pub(super) fn cast(&mut self, value: ExprId, written: ExprId, span: Span) -> Typed {
         let ty = self.written_type(written);
-        let is_literal =
-            matches!(self.exprs[value].kind, ExprKind::Literal(_) | ExprKind::List(_) | ExprKind::Closure { .. });
+        let is_literal = matches!(
+            self.exprs[value].kind,
+            ExprKind::Literal(_) | ExprKind::List(_) | ExprKind::Tuple(_) | ExprKind::Closure { .. }
+        );
         let value = self.expr(value, if is_literal { Want::Like(ty) } else { Want::Any });
         self.at(span);
         Typed { is_self: self.is_written_self(written), ..self.checked(value, ty) }

@@ -7,6 +7,7 @@ use jmf_ir::{ClassId, Hook};
 use super::arguments::Arg;
 use super::{Body, Typed, Want};
 use crate::comptime::Answer;
+use crate::items::MemberKind;
 use crate::report::report_no_constructor;
 
 impl Body<'_> {
@@ -29,6 +30,7 @@ impl Body<'_> {
         };
         let class = self.checker.upper_class(made);
         self.checker.prepare_members(class);
+        self.checker.refuse_private_member(&self.env, class, MemberKind::Constructor(args.len()), name.span);
         let Some((args, ty)) = self.constructor_arguments(class, name, args) else { return self.unknown() };
         if class == made {
             self.refuse_abstract(class, name);

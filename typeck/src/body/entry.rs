@@ -217,8 +217,8 @@ impl<'a> Body<'a> {
             match (self.declared_global(statement), statement) {
                 (Some(global), _) => self.initialise_global(global),
                 (None, Statement::Expr(expr)) => _ = self.expr(*expr, Want::Nothing),
+                (None, Statement::Destructure { pattern, value }) => self.initialise_globals(pattern, *value),
                 // A second declaration of a name, which has been reported.
-                (None, Statement::Destructure { pattern, .. }) => _ = self.unsupported(pattern.span),
                 (None, Statement::Variable(_)) => self.is_broken = true,
             }
         }
@@ -234,9 +234,24 @@ impl<'a> Body<'a> {
                 _ => return None,
             },
         };
+        self.global_declared_by(name)
+    }
+
+    fn global_declared_by(&self, name: Name) -> Option<GlobalId> {
         match self.checker.items.definitions(self.env.scope).get(&name.symbol) {
             Some(&Definition { entity: Entity::Global(global), span, .. }) if span == name.span => Some(global),
             _ => None,
+        }
+    }
+
+    fn initialise_globals(&mut self, pattern: &ast::Pattern, value: ExprId) {
+        for (name, value) in self.destructure(pattern, value) {
+            let Some(global) = self.global_declared_by(name) else {
+                self.is_broken = true;
+                continue;
+            };
+            self.checker.items.set_global_type(&mut self.checker.program, global, value.ty);
+            self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
         }
     }
 

@@ -10,10 +10,12 @@ mod calls;
 mod closures;
 mod conversions;
 mod creation;
+mod destructuring;
 mod entry;
 mod exceptions;
 mod flow;
 mod hooked_sends;
+mod interpolation;
 mod intrinsics;
 mod literals;
 mod loops;
@@ -24,6 +26,7 @@ mod reflection;
 mod sends;
 mod slots;
 mod supers;
+mod tuples;
 mod unknown_operations;
 mod variables;
 mod written_types;
@@ -111,7 +114,8 @@ impl Body<'_> {
         let exprs = self.exprs.clone();
         match &exprs[id].kind {
             ExprKind::Error => self.unknown(),
-            ExprKind::Interpolation(_) | ExprKind::Tuple(_) => self.unsupported(span),
+            ExprKind::Interpolation(parts) => self.interpolation(parts),
+            ExprKind::Tuple(elements) => self.tuple(id, elements, want),
             ExprKind::Literal(literal) => self.literal(literal, want),
             ExprKind::List(elements) => self.list(id, elements, want),
             ExprKind::FunctionType { .. } => self.type_value(id),

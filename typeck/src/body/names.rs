@@ -9,7 +9,7 @@ use crate::Checker;
 use crate::classes::PrimitiveMessage;
 use crate::comptime::Answer;
 use crate::ide::{Referent, Surroundings};
-use crate::items::{Entity, Env};
+use crate::items::{Entity, Env, MemberKind};
 use crate::types::Shadows;
 
 pub(super) enum Meaning {
@@ -78,7 +78,11 @@ impl Body<'_> {
         if !is_member {
             self.checker.vet_members(class, name.span);
         }
+        // What a superclass keeps private does not hide a top-level name.
+        let kind = arity.map_or(MemberKind::Slot(member), |arity| MemberKind::Operation(member, arity));
         is_member
+            && (self.checker.keeper(&self.env, class, kind).is_none()
+                || self.checker.items.find_visible(&self.env, name.symbol).is_none())
     }
 
     pub(super) fn declares_operation(&mut self, class: ClassId, name: Symbol, arity: usize) -> bool {

@@ -220,15 +220,17 @@ impl Body<'_> {
     }
 
     fn concatenate(&mut self, left: Typed, right: Typed) -> Typed {
-        let texts = [left, right].map(|part| {
-            if part.ty == ClassId::STR && part.constant.is_some_and(|text| text != Value::Null) {
-                return part;
-            }
-            let ty = self.checker.widened(part.ty);
-            let value = self.converted(part, ty).value;
-            self.call_library(KnownFunction::Text, &[ty], &[value], ClassId::STR)
-        });
+        let texts = [left, right].map(|part| self.text_of(part));
         self.prim(Prim::StrConcat, &texts, ClassId::STR)
+    }
+
+    pub(super) fn text_of(&mut self, part: Typed) -> Typed {
+        if part.ty == ClassId::STR && part.constant.is_some_and(|text| text != Value::Null) {
+            return part;
+        }
+        let ty = self.checker.widened(part.ty);
+        let value = self.converted(part, ty).value;
+        self.call_library(KnownFunction::Text, &[ty], &[value], ClassId::STR)
     }
 
     pub(super) fn equal(&mut self, left: Typed, right: Typed) -> Typed {

@@ -63,7 +63,11 @@ impl Body<'_> {
         self.at(pattern.span);
         grow_stack(|| match &pattern.kind {
             PatternKind::Wildcard => {}
-            PatternKind::EnumValue { .. } | PatternKind::Tuple(_) => _ = self.unsupported(pattern.span),
+            PatternKind::Tuple(patterns) => {
+                let elements = self.match_tuple(subject, patterns.len(), pattern.span, &mut matching.fails);
+                patterns.iter().zip(elements).for_each(|(pattern, element)| self.pattern(pattern, element, matching));
+            }
+            PatternKind::EnumValue { .. } => _ = self.unsupported(pattern.span),
             PatternKind::Name(name) => self.name_pattern(*name, subject, matching),
             PatternKind::Literal(literal) => self.literal_pattern(literal, subject, pattern.span, matching),
             PatternKind::List { elements, rest } => {

@@ -9,6 +9,7 @@ use super::{Body, Typed, Want};
 use crate::classes::PrimitiveMessage;
 use crate::code::Returns;
 use crate::ide::{Referent, Surroundings};
+use crate::items::MemberKind;
 
 impl Body<'_> {
     pub(super) fn written_send(
@@ -62,6 +63,7 @@ impl Body<'_> {
             let args = self.untyped_arguments(&args, Want::Like(ClassId::DYN));
             return self.emit_send(receiver, name, explicit, &args, ClassId::DYN);
         }
+        self.checker.refuse_private_member(&self.env, class, MemberKind::Operation(member, args.len()), name.span);
         let operation = self.checker.program.operation_in_force(class, member, args.len()).cloned();
         let is_hooked = self.has_send_hook(class, member);
         let Some(operation) = operation else {

@@ -8,6 +8,7 @@ use super::arguments::Arg;
 use super::{Body, Demand, Purpose, Typed, Want};
 use crate::comptime::Answer;
 use crate::ide::{Referent, Surroundings};
+use crate::items::MemberKind;
 
 impl Body<'_> {
     /// The class that is asked about a receiver's members.
@@ -23,6 +24,7 @@ impl Body<'_> {
         let class = self.class_for(receiver);
         self.checker.notes.offer(name, || Surroundings::Member { class, known: receiver.known_class() });
         self.checker.mention(name, || Referent::Slot { class });
+        self.checker.refuse_private_member(&self.env, class, MemberKind::Slot(name.symbol), name.span);
         class
     }
 

@@ -7,6 +7,7 @@ use jmf_ir::{Access, ClassId, Hook, Selector, Site};
 use super::arguments::{Arg, written};
 use super::{Body, Typed, Want};
 use crate::ide::Surroundings;
+use crate::items::MemberKind;
 use crate::report::report_no_constructor;
 
 impl Body<'_> {
@@ -42,6 +43,8 @@ impl Body<'_> {
             }
             return self.abandon(&args);
         };
+        let kind = MemberKind::Operation(member, args.len());
+        self.checker.refuse_private_member(&self.env, operation.owner, kind, name.span);
         let callee = self.checker.callee(&operation);
         if !self.accepts_type_arguments(&callee, &explicit, name.span) {
             return self.abandon(&args);
@@ -74,6 +77,8 @@ impl Body<'_> {
         let class = receiver.ty;
         let args = match self.checker.program.find_constructor(class, Some(class), args.len()).cloned() {
             Some(constructor) => {
+                let kind = MemberKind::Constructor(args.len());
+                self.checker.refuse_private_member(&self.env, constructor.owner, kind, span);
                 let callee = self.checker.callee(&constructor);
                 let call = self.arguments(&callee, &[], args, Want::Any);
                 self.pass(&callee, &call, span)

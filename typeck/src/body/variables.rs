@@ -201,7 +201,11 @@ impl Body<'_> {
                     }
                     Statement::Expr(expr) => _ = body.expr(*expr, Want::Nothing),
                     Statement::Variable(binding) => body.bind(binding),
-                    Statement::Destructure { pattern, .. } => _ = body.unsupported(pattern.span),
+                    Statement::Destructure { pattern, value } => {
+                        for (name, value) in body.destructure(pattern, *value) {
+                            body.declare_once(name, value);
+                        }
+                    }
                 }
             }
             if body.frame.is_dead() && !statements.is_empty() { body.never() } else { body.nothing() }
@@ -231,12 +235,16 @@ impl Body<'_> {
     fn bind(&mut self, binding: &Binding) {
         let ty = binding.ty.map(|ty| self.written_type(ty));
         let value = self.initial_value(binding.value, ty, Purpose::Variable(binding.name.symbol));
-        if let Some(first) = self.locals.find(binding.name.symbol).filter(|&first| first >= self.locals.scope_start) {
-            self.checker.report(duplicate(binding.name, self.locals.all[first].name.span));
+        let is_self = value.is_self && binding.ty.is_none_or(|ty| self.is_written_self(ty));
+        self.declare_once(binding.name, Typed { is_self, ..value });
+    }
+
+    fn declare_once(&mut self, name: Name, value: Typed) {
+        if let Some(first) = self.locals.find(name.symbol).filter(|&first| first >= self.locals.scope_start) {
+            self.checker.report(duplicate(name, self.locals.all[first].name.span));
             self.is_broken = true;
         }
-        let is_self = value.is_self && binding.ty.is_none_or(|ty| self.is_written_self(ty));
-        self.declare(binding.name, Typed { is_self, ..value });
+        self.declare(name, value);
     }
 
     /// The first value of a variable, with the variable's type.

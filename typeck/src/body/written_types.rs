@@ -29,7 +29,9 @@ impl Body<'_> {
                         return Some((path[0], self.locals.name_of(local).span));
                     }
                 }
-                ExprKind::Call { args: parts, .. } | ExprKind::List(parts) => pending.extend(parts),
+                ExprKind::Call { args: parts, .. } | ExprKind::List(parts) | ExprKind::Tuple(parts) => {
+                    pending.extend(parts)
+                }
                 ExprKind::Binary { left, right, .. } => pending.extend([right, left]),
                 ExprKind::Parenthesised(inner) | ExprKind::Unary { operand: inner, .. } => pending.push(*inner),
                 _ => {}

@@ -6,6 +6,10 @@ use rustc_hash::FxHashMap;
 
 use crate::Checker;
 use crate::code::Returns;
+use crate::items::MemberKind;
+
+const TYPE_RULE: &str = "an override keeps the parameter types, and may narrow the result or an attribute's type";
+const PRIVACY_RULE: &str = "an object has one member of each name: rename one of the two, or leave out 'private'";
 
 pub(crate) fn check_overrides(checker: &mut Checker, class: ClassId) {
     Overrides { checker, class }.check_overrides();
@@ -49,31 +53,44 @@ impl Overrides<'_> {
     }
 
     fn check_attribute_override(&mut self, earlier: (ClassId, &Attribute), later: (ClassId, &Attribute)) {
+        if let Some(message) = self.checker.private_clash([earlier.0, later.0], MemberKind::Slot(later.1.name)) {
+            return self.report_override(
+                earlier.1.span.filter(|_| earlier.0 == self.class),
+                later.1.span,
+                message,
+                PRIVACY_RULE,
+            );
+        }
         let (new, old) = (self.checker.read_type(earlier.1.ty), self.checker.read_type(later.1.ty));
         if !self.checker.is_subtype(new, old) {
             let [owner, other, new, old] = [earlier.0, later.0, new, old].map(|class| self.checker.name_of(class));
             let name = later.1.name;
             let message =
                 format!("{owner}.{name} has the type {new}, which does not fit {old}, the type of {other}.{name}");
-            self.report_override(earlier.1.span.filter(|_| earlier.0 == self.class), later.1.span, message);
+            self.report_override(earlier.1.span.filter(|_| earlier.0 == self.class), later.1.span, message, TYPE_RULE);
         }
     }
 
     fn check_operation_override(&mut self, earlier: &Operation, later: &Operation) {
-        let Some(problem) = self.override_problem(earlier, later) else { return };
-        let [owner, other] = [earlier.owner, later.owner].map(|class| self.checker.name_of(class));
-        let message = format!("{owner}.{name} cannot override {other}.{name}: {problem}", name = later.name);
+        let owners = [earlier.owner, later.owner];
+        let (message, rule) = match self.checker.private_clash(owners, MemberKind::Operation(later.name, later.arity)) {
+            Some(message) => (message, PRIVACY_RULE),
+            None => {
+                let Some(problem) = self.override_problem(earlier, later) else { return };
+                let [owner, other] = owners.map(|class| self.checker.name_of(class));
+                (format!("{owner}.{name} cannot override {other}.{name}: {problem}", name = later.name), TYPE_RULE)
+            }
+        };
         let (span, overridden) = (
             self.checker.callee(earlier).span.filter(|_| earlier.owner == self.class),
             self.checker.callee(later).span,
         );
-        self.report_override(span, overridden, message);
+        self.report_override(span, overridden, message, rule);
     }
 
-    fn report_override(&mut self, span: Option<Span>, overridden: Option<Span>, message: String) {
+    fn report_override(&mut self, span: Option<Span>, overridden: Option<Span>, message: String, rule: &str) {
         let diagnostic =
             Diagnostic::error(Id::BadOverride, span.unwrap_or(self.checker.class_span(self.class)), message);
-        let rule = "an override keeps the parameter types, and may narrow the result or an attribute's type";
         self.checker.report(
             self.checker
                 .labels()

@@ -172,6 +172,7 @@ impl Copier<'_> {
             Op::Is(class) => Op::Is(self.value_type(class)?),
             Op::Make(ClassId::LIST) => op,
             Op::Make(class) => Op::Make(self.finished_class(class)?),
+            Op::Pack(class) => Op::Pack(self.finished_class(class)?),
             Op::LoadElement(class) => Op::LoadElement(self.finished_class(class)?),
             Op::StoreElement(class) => Op::StoreElement(self.finished_class(class)?),
             Op::Load(field) => Op::Load(self.field(field)?),

@@ -93,7 +93,10 @@ impl Declarer<'_> {
             template
         };
         match member {
-            Member::Private(inner) => self.declare_member(decl, *inner),
+            Member::Private(inner) => {
+                self.declare_private_member(decl, &inner);
+                self.declare_member(decl, *inner);
+            }
             Member::Broken(_) => decl.is_incomplete = true,
             Member::Slot { name, value } => decl.slots.push((name, template(name, Source::ClassSlot { name, value }))),
             Member::Attribute(attribute) => {

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use indexmap::map::Entry;
 use jmf_diagnostics::{Span, Symbol};
-use jmf_grammar::ast::{self, Declaration, ExprKind, Item, Name, Statement};
+use jmf_grammar::ast::{self, Declaration, ExprId, ExprKind, Item, Name, Pattern, PatternKind, Statement};
 use jmf_ir::{Class, ClassId, ClassKind, FunctionFlags, Global, KnownClass, TemplateId, Value};
 
 use super::ModuleId;
+use super::privacy::mixed_privacy;
 use super::scopes::{Definition, Entity, Env, ScopeId, Visibility};
 use super::values::{ConstDecl, GlobalDecl};
 use crate::Checker;
@@ -23,11 +24,13 @@ pub(super) struct Declarer<'a> {
     pub checker: &'a mut Checker,
     /// That of the module's top level.
     env: Env,
+    /// Whether the declaration at hand is marked `private`.
+    is_private: bool,
 }
 
 impl<'a> Declarer<'a> {
     pub fn new(checker: &'a mut Checker, module: ModuleId) -> Self {
-        Declarer { env: Env::new(module, checker.items[module].scope), checker }
+        Declarer { env: Env::new(module, checker.items[module].scope), checker, is_private: false }
     }
 
     pub fn declare_items(&mut self, items: Vec<Item>) {
@@ -41,10 +44,12 @@ impl<'a> Declarer<'a> {
                     let inner = Env::new(env.module, self.declare_package(env.scope, name));
                     declarations.into_iter().for_each(|declaration| self.declare(&inner, declaration));
                 }
-                Item::Statement(statement) | Item::PrivateVariable(statement) => {
-                    if let Statement::Variable(binding) = statement {
-                        self.declare_global(&env, binding);
-                    }
+                Item::PrivateVariable(statement) => {
+                    self.privately(|declarer| declarer.declare_variables(&statement));
+                    statements.push(statement);
+                }
+                Item::Statement(statement) => {
+                    self.declare_variables(&statement);
                     statements.push(statement);
                 }
             }
@@ -63,7 +68,7 @@ impl<'a> Declarer<'a> {
 
     fn declare(&mut self, env: &Env, declaration: Declaration) {
         match declaration {
-            Declaration::Private(inner) => self.declare(env, *inner),
+            Declaration::Private(inner) => self.privately(|declarer| declarer.declare(env, *inner)),
             Declaration::Broken(name) => self.bind(env.scope, name, Entity::Broken),
             Declaration::Class(class) => self.declare_class(env, class),
             Declaration::SealedClass(class) | Declaration::Enum { class, .. } => {
@@ -96,14 +101,40 @@ impl<'a> Declarer<'a> {
         templates.set_flags(program, template, flags);
     }
 
-    fn declare_global(&mut self, env: &Env, binding: ast::Binding) {
+    fn privately(&mut self, declare: impl FnOnce(&mut Self)) {
+        self.is_private = true;
+        declare(self);
+        self.is_private = false;
+    }
+
+    fn declare_variables(&mut self, statement: &Statement) {
+        match statement {
+            Statement::Variable(binding) => self.declare_global(*binding, Vec::new()),
+            Statement::Destructure { pattern, value } => self.declare_parts(pattern, *value, Vec::new()),
+            Statement::Expr(_) => {}
+        }
+    }
+
+    fn declare_parts(&mut self, pattern: &Pattern, value: ExprId, positions: Vec<usize>) {
+        match &pattern.kind {
+            &PatternKind::Name(name) => self.declare_global(ast::Binding { name, ty: None, value }, positions),
+            PatternKind::Tuple(parts) => {
+                for (position, part) in parts.iter().enumerate() {
+                    self.declare_parts(part, value, [&positions[..], &[position]].concat());
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn declare_global(&mut self, binding: ast::Binding, positions: Vec<usize>) {
         let global = self.checker.program.globals.push(Global {
             name: binding.name.symbol,
             ty: ClassId::OBJ,
             initial: Value::Null,
         });
-        self.checker.items.globals.push(GlobalDecl::new(binding, env.clone()));
-        self.bind(env.scope, binding.name, Entity::Global(global));
+        self.checker.items.globals.push(GlobalDecl::new(binding, positions, self.env.clone()));
+        self.bind(self.env.scope, binding.name, Entity::Global(global));
     }
 
     /// `x := e;` makes a global where there is no `x` to assign, which takes the imports to know.
@@ -118,21 +149,19 @@ impl<'a> Declarer<'a> {
                 && !self.checker.items.definitions(env.scope).contains_key(&name.symbol)
                 && !matches!(self.checker.lookup(&env, name), Some(Entity::Global(_) | Entity::Broken))
             {
-                self.declare_global(&env, ast::Binding { name, ty: None, value });
+                self.declare_global(ast::Binding { name, ty: None, value }, Vec::new());
             }
         }
     }
 
     pub fn bind(&mut self, scope: ScopeId, name: Name, entity: Entity) {
         let Checker { program, items, templates, .. } = &mut *self.checker;
+        let visibility =
+            if self.is_private { Visibility::File(name.span.file) } else { Visibility::of(name, &program.sources) };
         let known = match items.scopes[scope].names.entry(name.symbol) {
             Entry::Occupied(entry) => entry.into_mut(),
             Entry::Vacant(entry) => {
-                entry.insert(Definition {
-                    entity,
-                    span: name.span,
-                    visibility: Visibility::of(name, &program.sources),
-                });
+                entry.insert(Definition { entity, span: name.span, visibility });
                 return;
             }
         };
@@ -141,6 +170,7 @@ impl<'a> Declarer<'a> {
                 let arity = templates[new[0]].arity();
                 match overloads.iter().find(|&&other| templates[other].arity() == arity) {
                     Some(&other) => same_arity(name, templates[other].span),
+                    None if visibility != known.visibility => mixed_privacy(name, known.span),
                     None => return overloads.extend(new),
                 }
             }

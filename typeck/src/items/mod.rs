@@ -7,6 +7,7 @@ mod class_declarations;
 mod declarations;
 mod loading;
 mod paths;
+mod privacy;
 mod scopes;
 mod usage;
 mod values;
@@ -24,11 +25,13 @@ pub(crate) use class_declarations::{ClassDecl, ClassDeclId};
 pub(crate) use declarations::KERNEL_PACKAGE;
 pub(crate) use loading::load_program;
 pub use loading::{Loader, SourcePath, Text};
+pub(crate) use privacy::MemberKind;
 pub(crate) use scopes::{Definition, Entity, Env, ScopeId, Visibility};
 pub(crate) use usage::Usage;
 pub(crate) use whole_program::check_program;
 
 use crate::Checker;
+use privacy::PrivateMembers;
 use scopes::Scope;
 use values::{ConstDecl, ConstId, GlobalDecl};
 
@@ -60,6 +63,7 @@ pub(crate) struct Items {
     classes: IndexVec<ClassDeclId, Rc<ClassDecl>>,
     consts: IndexVec<ConstId, ConstDecl>,
     globals: IndexVec<GlobalId, GlobalDecl>,
+    private_members: PrivateMembers,
 }
 
 impl Items {

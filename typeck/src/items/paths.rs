@@ -51,6 +51,10 @@ impl Checker {
                 self.mention(*name, || Referent::Global(entity.clone(), *span));
             }
             entity = found.map(|definition| definition.entity).unwrap_or_else(|| {
+                if let Some(declared) = self.items.private_in(scope, name.symbol, env) {
+                    self.report_private_name(*name, declared);
+                    return Entity::Broken;
+                }
                 let message = format!("the package {} has no '{}'", outer.symbol, name.symbol);
                 let hint = suggestion(name.symbol, self.items.definitions(scope).keys().copied());
                 self.report(Diagnostic::error(Id::UnknownName, name.span, message).notes(hint));
@@ -73,7 +77,7 @@ impl Checker {
     /// How the member that this source calls `name` is filed.
     pub(crate) fn member_name(&self, name: Name) -> Symbol {
         match Visibility::of(name, &self.program.sources) {
-            Visibility::Public => name.symbol,
+            Visibility::Public | Visibility::File(_) => name.symbol,
             Visibility::Library => hidden_name(name.symbol.as_str()),
         }
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use jmf_diagnostics::{Sources, Span, Symbol};
+use jmf_diagnostics::{FileId, Sources, Span, Symbol};
 use jmf_grammar::ast::Name;
 use jmf_ir::{ClassId, GlobalId, TemplateId};
 use rustc_hash::FxBuildHasher;
@@ -48,6 +48,8 @@ pub(crate) enum Visibility {
     Public,
     /// Every file of the library sees it, and no other.
     Library,
+    /// It is marked `private`.
+    File(FileId),
 }
 
 impl Visibility {
@@ -61,6 +63,7 @@ impl Visibility {
         match self {
             Visibility::Public => true,
             Visibility::Library => viewer.is_library,
+            Visibility::File(file) => viewer.file == file,
         }
     }
 }
@@ -129,6 +132,17 @@ impl Items {
             let first = found.next()?;
             Some((first, found.find(|&other| other != first).map(|rival| rival.span)))
         })
+    }
+
+    /// A declaration that the name would mean, if it were not marked `private`.
+    pub(super) fn find_private(&self, env: &Env, name: Symbol) -> Option<Span> {
+        self.visible_scopes(env).flatten().find_map(|scope| self.private_in(scope, name, env))
+    }
+
+    pub(super) fn private_in(&self, scope: ScopeId, name: Symbol, env: &Env) -> Option<Span> {
+        let definition = self.definitions(scope).get(&name)?;
+        matches!(definition.visibility, Visibility::File(file) if file != self[env.module].file)
+            .then_some(definition.span)
     }
 
     pub fn visible_names(&self, env: &Env) -> Vec<Symbol> {

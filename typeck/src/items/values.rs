@@ -20,6 +20,8 @@ pub(super) struct ConstDecl {
 
 pub(super) struct GlobalDecl {
     binding: Binding,
+    /// For a name in `var (a, b) = …`, its position in each of the tuples around it, outermost first.
+    positions: Vec<usize>,
     env: Env,
     ty: Memo<ClassId>,
 }
@@ -31,8 +33,8 @@ impl ConstDecl {
 }
 
 impl GlobalDecl {
-    pub fn new(binding: Binding, env: Env) -> Self {
-        GlobalDecl { binding, env, ty: Memo::Unasked }
+    pub fn new(binding: Binding, positions: Vec<usize>, env: Env) -> Self {
+        GlobalDecl { binding, positions, env, ty: Memo::Unasked }
     }
 }
 
@@ -88,14 +90,21 @@ impl Checker {
                 .written_closure_type(&env, binding.value)
                 .unwrap_or_else(|| crate::body::infer(checker, &env, binding.value)),
         });
+        let ty = self.items.globals[global].positions.iter().fold(ty, |ty, &position| self.element_type(ty, position));
         self.items.set_global_type(&mut self.program, global, ty);
         ty
+    }
+
+    /// Where there is no such element, the error comes with the declaration's own code.
+    fn element_type(&self, tuple: ClassId, position: usize) -> ClassId {
+        let element = self.tuple_elements(tuple).and_then(|elements| elements.get(position).copied());
+        element.unwrap_or(if tuple == ClassId::UNKNOWN { tuple } else { ClassId::DYN })
     }
 
     /// For the code that gives a global its first value. `None` leaves it to that code to infer the type and to set it,
     /// which saves checking the value twice.
     pub(crate) fn expected_global_type(&mut self, global: GlobalId) -> Option<ClassId> {
-        let GlobalDecl { binding, ref env, ty } = self.items.globals[global];
+        let GlobalDecl { binding, ref env, ty, .. } = self.items.globals[global];
         let env = env.clone();
         if binding.ty.is_some() || ty != Memo::Unasked || self.written_closure_type(&env, binding.value).is_some() {
             return Some(self.global_type(global));

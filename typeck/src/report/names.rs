@@ -29,7 +29,7 @@ pub(crate) fn hint_for_missing_member(class: ClassId) -> Option<String> {
 
 impl Checker {
     pub(crate) fn report_unknown_name(&mut self, env: &Env, name: Name, id: Id, what: &str, locals: Vec<Symbol>) {
-        if self.items.may_declare_anything(env.module) {
+        if self.items.may_declare_anything(env.module) || self.refuse_private_name(env, name) {
             return;
         }
         let similar = || suggestion(name.symbol, locals.into_iter().chain(self.items.visible_names(env)));

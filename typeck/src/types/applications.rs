@@ -56,7 +56,11 @@ impl Checker {
     }
 
     pub(crate) fn apply(&mut self, applied: Applied, args: &[Value], span: Span) -> Option<ClassId> {
-        let args: Vec<_> = args.iter().map(|&arg| self.types.lists.canonical(&mut self.program.heap, arg)).collect();
+        let mut args: Vec<_> =
+            args.iter().map(|&arg| self.types.lists.canonical(&mut self.program.heap, arg)).collect();
+        if self.makes_tuples(applied) {
+            self.widen_tuple_arguments(&mut args);
+        }
         let kind = ClassKind::Applied(applied, args.clone());
         let class = match (self.program.find_class(&kind), applied) {
             (Some(known), _) => known,
@@ -115,6 +119,7 @@ impl Checker {
     ) -> Option<ClassId> {
         let name = match applied {
             Applied::Metaclass(metaclass) => self.program[metaclass].name,
+            _ if self.makes_tuples(applied) => "".into(),
             Applied::Generic(generic) => {
                 self.as_types(args, span)?;
                 self.decl_of(generic)?.name.symbol

@@ -10,6 +10,7 @@ mod parameters;
 mod relations;
 mod substitution;
 mod syntax;
+mod tuples;
 
 use std::sync::Arc;
 

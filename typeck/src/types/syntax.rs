@@ -48,6 +48,10 @@ impl Resolver<'_> {
                 let list = self.checker.program.list_of(element);
                 self.checker.within_depth(list, span)
             }
+            ExprKind::Tuple(elements) => {
+                let elements: Vec<_> = elements.iter().map(|&element| self.resolve_type(element)).collect();
+                self.checker.tuple_of(&elements, span)
+            }
             ExprKind::FunctionType { params, result } => {
                 let params: Vec<_> = params.iter().map(|&param| self.checker.value_type(self.env, param)).collect();
                 let result = self.checker.value_type(self.env, *result);
@@ -166,6 +170,7 @@ impl Resolver<'_> {
         let exprs = self.checker.items[self.env.module].exprs.clone();
         match &exprs[expr].kind {
             ExprKind::FunctionType { .. } => true,
+            ExprKind::Tuple(elements) => elements.iter().all(|&element| self.is_type(element, shadows)),
             ExprKind::List(elements) => elements.len() == 1 && self.is_type(elements[0], shadows),
             ExprKind::Path(path) => {
                 !shadows(self.checker, path[0])

@@ -1,0 +1,71 @@
+//! `(a, b)`, and the conversion of one tuple type to another.
+
+use jmf_diagnostics::Span;
+use jmf_grammar::ast::ExprId;
+use jmf_ir::{ClassId, Op};
+
+use super::{Body, Demand, Purpose, Typed, Want};
+
+impl Body<'_> {
+    pub(super) fn tuple(&mut self, id: ExprId, elements: &[ExprId], want: Want) -> Typed {
+        if matches!(want.hint(), Some(ClassId::CLASSIFIER | ClassId::CLASS))
+            && self.with_shadows(|checker, env, shadows| checker.is_type(env, id, shadows))
+        {
+            return self.type_value(id);
+        }
+        let hints = want.hint().and_then(|ty| self.checker.tuple_elements(ty));
+        let hints = hints.filter(|hints| hints.len() == elements.len()).unwrap_or_default();
+        let values: Vec<_> = (elements.iter().enumerate())
+            .map(|(position, &element)| self.written_element(element, hints.get(position).copied(), want))
+            .collect();
+        self.pack(&values, self.span(id))
+    }
+
+    /// An element has the type that is hoped for, if it can.
+    fn written_element(&mut self, element: ExprId, hint: Option<ClassId>, whole: Want) -> Typed {
+        if let (Want::Exactly(demand), Some(ty)) = (whole, hint) {
+            let each = Demand::new(ty, Purpose::Described("this element of the tuple"));
+            return self.expr(element, Want::Exactly(each.declared_at(demand.origin)));
+        }
+        let value = self.expr(element, Want::like(hint));
+        let ty = hint.filter(|&hint| self.can_coerce(value, hint)).unwrap_or_else(|| self.checker.widened(value.ty));
+        self.coerce(value, ty, self.span(element))
+    }
+
+    fn pack(&mut self, elements: &[Typed], span: Span) -> Typed {
+        let (types, values): (Vec<_>, Vec<_>) = elements.iter().map(|element| (element.ty, element.value)).unzip();
+        let ty = self.checker.tuple_of(&types, span);
+        if ty == ClassId::UNKNOWN || self.checker.finish_class(ty).is_err() {
+            return self.unknown();
+        }
+        self.emit(Op::Pack(ty), &values, ty)
+    }
+
+    /// The elements of a value, if its type is a tuple's.
+    pub(super) fn unpack(&mut self, tuple: Typed) -> Option<Vec<Typed>> {
+        let class = self.checker.upper_class(tuple.ty);
+        let types = self.checker.tuple_elements(class)?;
+        if self.checker.finish_class(class).is_err() {
+            return Some(types.iter().map(|_| self.unknown()).collect());
+        }
+        let (tuple, fields) = (self.converted(tuple, class), self.checker.program[class].layout.fields.clone());
+        Some(fields.iter().zip(types).map(|(&field, ty)| self.emit(Op::Load(field), &[tuple.value], ty)).collect())
+    }
+
+    /// Whether both are tuple types, and each element of the one may be used as that of the other.
+    pub(super) fn fits_by_element(&mut self, given: ClassId, wanted: ClassId) -> bool {
+        let Some((given, wanted)) = self.checker.tuple_elements(given).zip(self.checker.tuple_elements(wanted)) else {
+            return false;
+        };
+        given.len() == wanted.len()
+            && (given.into_iter().zip(wanted))
+                .all(|(given, wanted)| self.checker.fits(given, wanted) || self.fits_by_element(given, wanted))
+    }
+
+    /// Tuples of different types are laid out differently, so the elements are converted and packed again.
+    pub(super) fn repacked(&mut self, tuple: Typed, ty: ClassId, span: Span) -> Typed {
+        let Some((elements, types)) = self.unpack(tuple).zip(self.checker.tuple_elements(ty)) else { return tuple };
+        let elements: Vec<_> = elements.into_iter().zip(types).map(|(it, ty)| self.coerce(it, ty, span)).collect();
+        self.pack(&elements, span)
+    }
+}
