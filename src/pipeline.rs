@@ -38,9 +38,18 @@ impl Compilation {
     }
 
     pub fn check_with(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
+        Self::check_tracing(loader, path, rules, output::remark)
+    }
+
+    /// Drops what compile-time code traces.
+    pub fn check_quietly(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
+        Self::check_tracing(loader, path, rules, |_| {})
+    }
+
+    fn check_tracing(loader: FileLoader, path: &Path, rules: Rules, trace: fn(&str)) -> Outcome<Self> {
         let mut timings = Timings::default();
         let (root, text) = loader.root(path)?;
-        let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace: output::remark };
+        let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace };
         let mut checker = timings.measure("check", || jmf_typeck::check(root, text, &loader, options));
         let diagnostics = checker.take_diagnostics();
         Ok(Self { checker, loader, diagnostics, timings, rules })

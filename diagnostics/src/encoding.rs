@@ -1,6 +1,6 @@
 //! Turns a file's bytes into text whose lines end in `\n`, and back.
 
-use crate::Id;
+use crate::{Edit, Id};
 
 pub const MAX_SOURCE_BYTES: usize = 16 << 20;
 
@@ -31,7 +31,10 @@ impl Encoding {
 
     pub fn encode(self, text: &str) -> Vec<u8> {
         let mark = if self.scheme == Scheme::Utf8 { "" } else { "\u{FEFF}" };
-        let text = mark.to_owned() + &text.replace('\n', self.line_end);
+        self.units(mark.to_owned() + &text.replace('\n', self.line_end))
+    }
+
+    fn units(self, text: String) -> Vec<u8> {
         match self.scheme {
             Scheme::Utf8 | Scheme::MarkedUtf8 => text.into_bytes(),
             Scheme::Utf16Little => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -58,6 +61,31 @@ pub fn decode(bytes: &[u8]) -> Decoded {
         ),
         _ => decode_utf8(bytes, Scheme::Utf8),
     }
+}
+
+/// Applies edits of the decoded text, which are in order and apart, to the file's own bytes. All other bytes stay, even
+/// where the lines end in several ways. `None` if the file does not decode, or the edits do not fit it.
+pub fn edit_encoded(bytes: &[u8], edits: &[Edit]) -> Option<Vec<u8>> {
+    let Decoded { text, encoding, problem: None } = decode(bytes) else { return None };
+    let crlf = encoding.units("\r\n".into());
+    let is_utf16 = matches!(encoding.scheme, Scheme::Utf16Little | Scheme::Utf16Big);
+    let advance = |at: usize, character: char| match character {
+        '\n' if bytes[at..].starts_with(&crlf) => at + crlf.len(),
+        _ if is_utf16 => at + 2 * character.len_utf16(),
+        _ => at + character.len_utf8(),
+    };
+    // The offsets of one place, in the text and in the bytes.
+    let (mut offset, mut at) = (0, encoding.encode("").len());
+    let mut edited = bytes[..at].to_vec();
+    for Edit { span, text: new } in edits {
+        let start = text.get(offset..span.start as usize)?.chars().fold(at, advance);
+        edited.extend(&bytes[at..start]);
+        edited.extend(encoding.units(new.replace('\n', encoding.line_end)));
+        offset = span.end as usize;
+        at = text.get(span.start as usize..offset)?.chars().fold(start, advance);
+    }
+    edited.extend(&bytes[at..]);
+    Some(edited)
 }
 
 fn refused(id: Id, message: &str) -> Decoded {

@@ -67,4 +67,33 @@ ids! {
     UnusedComparison "unused-comparison",
     HiddenHook "hidden-hook",
     Private "private",
+    UnusedVariable "unused-variable",
+    UnusedImport "unused-import",
+    UnusedPrivate "unused-private",
+    UnreachableCode "unreachable-code",
+    DroppedResult "dropped-result",
+    EqualsWithoutHash "equals-without-hash",
+    ImpossibleComparison "impossible-comparison",
+    BadSilencer "bad-silencer",
+}
+
+impl Id {
+    /// Whether its diagnostics are warnings, which can be silenced.
+    pub fn is_warning(self) -> bool {
+        use Id::*;
+        matches!(
+            self,
+            HookWarning
+                | UnusedComparison
+                | HiddenHook
+                | UnusedVariable
+                | UnusedImport
+                | UnusedPrivate
+                | UnreachableCode
+                | DroppedResult
+                | EqualsWithoutHash
+                | ImpossibleComparison
+                | BadSilencer
+        )
+    }
 }

@@ -12,6 +12,7 @@ mod format;
 mod habits;
 mod lexer;
 mod literal;
+mod pieces;
 mod punctuation;
 mod recovery;
 mod report;
@@ -25,6 +26,7 @@ lalrpop_util::lalrpop_mod!(
 use jmf_diagnostics::{Diagnostic, FileId};
 
 pub use format::format;
+pub use pieces::Pieces;
 
 /// Parses a whole file, whose lines end in `\n`. The tree holds all that could be made out, also after errors.
 pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {

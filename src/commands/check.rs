@@ -4,11 +4,12 @@ use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, Span, render};
+use jmf_diagnostics::{Diagnostic, Finding, Fix, Fixes, Format, Sources, Span, printable, render_with_fixes};
 use rayon::prelude::*;
 
+use super::fix::fix_file;
 use crate::discover::{self, Discovered};
-use crate::failure::{self, Outcome};
+use crate::failure::{self, Failure, Outcome};
 use crate::loader::{identity, read_source};
 use crate::output::{self, counted};
 use crate::pipeline::{Compilation, Rules};
@@ -22,6 +23,9 @@ pub struct Args {
     /// Only parse, and follow no imports
     #[arg(long, conflicts_with = "deny_dynamic")]
     syntax_only: bool,
+    /// First apply the fixes that cannot change what a program does
+    #[arg(long, conflicts_with = "syntax_only")]
+    fix: bool,
     /// Exit with 1 on warnings too
     #[arg(long)]
     deny_warnings: bool,
@@ -63,21 +67,25 @@ impl FormatName {
 struct Report {
     diagnostics: Vec<Diagnostic>,
     sources: Sources,
+    fixes: Fixes,
 }
 
 pub fn execute(args: Args) -> Outcome {
-    let Discovered { files, mut troubles } = discover::source_files(&args.paths)?;
+    let Discovered { mut files, mut troubles } = discover::source_files(&args.paths)?;
+    if args.fix {
+        troubles.extend(fix_all(&mut files, args.rules));
+    }
     let mut reports = Vec::new();
-    for outcome in check_all(&files, &args) {
+    for outcome in for_each(&files, |file| if args.syntax_only { parse(file) } else { check(file, args.rules) }) {
         match outcome {
             Ok(report) => reports.push(report),
             Err(trouble) => troubles.push(trouble),
         }
     }
     let findings = distinct_findings(&reports);
-    output::result(|out| render(&findings, args.format.format(), out))?;
+    output::result(|out| render_with_fixes(&findings, args.format.format(), out))?;
 
-    let errors = findings.iter().filter(|finding| finding.diagnostic.is_error()).count();
+    let errors = findings.iter().filter(|(finding, _)| finding.diagnostic.is_error()).count();
     let warnings = findings.len() - errors;
     if args.format == FormatName::Human && !findings.is_empty() {
         let (errors, warnings) = (counted(errors, "error"), counted(warnings, "warning"));
@@ -86,12 +94,32 @@ pub fn execute(args: Args) -> Outcome {
     failure::conclude(&troubles, errors > 0 || args.deny_warnings && warnings > 0)
 }
 
-fn check_all(files: &[PathBuf], args: &Args) -> Vec<Outcome<Report>> {
-    let check_one = |file: &PathBuf| if args.syntax_only { parse(file) } else { check(file, args.rules) };
+fn for_each<T: Send>(files: &[PathBuf], work: impl Fn(&PathBuf) -> T + Sync) -> Vec<T> {
     match threads::deep_pool(files.len()) {
-        Some(pool) => pool.install(|| files.par_iter().map(check_one).collect()),
-        None => files.iter().map(check_one).collect(),
+        Some(pool) => pool.install(|| files.par_iter().map(&work).collect()),
+        None => files.iter().map(work).collect(),
     }
+}
+
+/// Says what it changed, and takes the files that it had trouble with off the list.
+fn fix_all(files: &mut Vec<PathBuf>, rules: Rules) -> Vec<Failure> {
+    // A file that has two names is fixed once.
+    let (mut seen, mut troubles) = (HashSet::new(), Vec::new());
+    files.retain(|file| seen.insert(identity(file)));
+    for (outcome, file) in for_each(files, |file| fix_file(file, rules)).into_iter().zip(std::mem::take(files)) {
+        match outcome {
+            Ok(0) => {}
+            Ok(count) => {
+                output::remark(&printable(&format!("Fixed {} in {}.", counted(count, "warning"), file.display())))
+            }
+            Err(trouble) => {
+                troubles.push(trouble);
+                continue;
+            }
+        }
+        files.push(file);
+    }
+    troubles
 }
 
 fn parse(path: &Path) -> Outcome<Report> {
@@ -101,7 +129,7 @@ fn parse(path: &Path) -> Outcome<Report> {
         Some((id, at, message)) => vec![Diagnostic::error(id, Span { file, start: at, end: at }, message)],
         None => jmf_grammar::parse(file, &sources[file].text).1,
     };
-    Ok(Report { diagnostics, sources })
+    Ok(Report { diagnostics, sources, ..Report::default() })
 }
 
 fn check(path: &Path, rules: Rules) -> Outcome<Report> {
@@ -114,22 +142,23 @@ fn check(path: &Path, rules: Rules) -> Outcome<Report> {
         return Ok(Report::default());
     }
     let sources = compilation.checker.take_sources();
-    Ok(Report { diagnostics: compilation.diagnostics, sources })
+    Ok(Report { diagnostics: compilation.diagnostics, sources, fixes: compilation.checker.take_fixes() })
 }
 
 /// In order of file and place. A file that several programs import is reported once, under its first name.
-fn distinct_findings(reports: &[Report]) -> Vec<Finding<'_>> {
+fn distinct_findings(reports: &[Report]) -> Vec<(Finding<'_>, Option<&Fix>)> {
     let (mut findings, mut seen) = (Vec::new(), HashSet::new());
-    for Report { diagnostics, sources } in reports {
+    for Report { diagnostics, sources, fixes } in reports {
         for diagnostic in diagnostics {
             let Diagnostic { id, span, message, .. } = diagnostic;
             let file = identity(sources[span.file].name.as_ref());
             if seen.insert((file, span.start, span.end, id, message)) {
-                findings.push(Finding { diagnostic, sources });
+                findings.push((Finding { diagnostic, sources }, fixes.of(diagnostic)));
             }
         }
     }
-    findings
-        .sort_by_key(|&Finding { diagnostic, sources }| (&sources[diagnostic.span.file].name, diagnostic.span.start));
+    findings.sort_by_key(|&(Finding { diagnostic, sources }, _)| {
+        (&sources[diagnostic.span.file].name, diagnostic.span.start)
+    });
     findings
 }

@@ -8,6 +8,7 @@ mod diagram;
 mod errors;
 mod examples;
 mod explain;
+mod fix;
 mod fmt;
 mod layout;
 mod run;

@@ -3,10 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 
-use jmf_diagnostics::{Diagnostic, Sources};
+use jmf_diagnostics::{Diagnostic, Id, Sources};
 use lsp_server::Notification;
 use lsp_types::notification::{Notification as _, PublishDiagnostics};
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, NumberOrString, PublishDiagnosticsParams};
+use lsp_types::{
+    DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString, PublishDiagnosticsParams,
+};
 
 use super::documents::{Analysis, Workspace};
 use super::{places, wire};
@@ -65,12 +67,14 @@ fn findings(workspace: &Workspace, analysis: &mut Analysis) -> Findings {
     found
 }
 
-fn converted(diagnostic: &Diagnostic, sources: &Sources, workspace: &Workspace) -> lsp_types::Diagnostic {
+pub fn converted(diagnostic: &Diagnostic, sources: &Sources, workspace: &Workspace) -> lsp_types::Diagnostic {
     let related = diagnostic.labels.iter().filter_map(|label| {
         let location = workspace.location(sources, label.span)?;
         Some(DiagnosticRelatedInformation { location, message: label.text.clone() })
     });
     let lines: Vec<_> = [&diagnostic.message].into_iter().chain(&diagnostic.notes).map(String::as_str).collect();
+    let is_unnecessary =
+        matches!(diagnostic.id, Id::UnusedVariable | Id::UnusedImport | Id::UnusedPrivate | Id::UnreachableCode);
     lsp_types::Diagnostic {
         range: places::range(&sources[diagnostic.span.file], diagnostic.span),
         severity: Some(if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }),
@@ -78,6 +82,7 @@ fn converted(diagnostic: &Diagnostic, sources: &Sources, workspace: &Workspace) 
         source: Some("jmf".into()),
         message: lines.join("\n"),
         related_information: Some(related.collect()),
+        tags: is_unnecessary.then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..lsp_types::Diagnostic::default()
     }
 }

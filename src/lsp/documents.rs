@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use jmf_diagnostics::{Diagnostic, FileId, Id, Source, Sources, Span, decode};
+use jmf_diagnostics::{Diagnostic, FileId, Fixes, Id, Source, Sources, Span, decode};
 use jmf_optimize::Site;
 use jmf_typeck::{Checker, Loader, Options, SourcePath, Text};
 use lsp_types::{Location, TextEdit};
@@ -27,6 +27,7 @@ pub struct Document {
 pub struct Analysis {
     pub checker: Checker,
     pub diagnostics: Vec<Diagnostic>,
+    pub fixes: Fixes,
     /// Worked out at the first hover, since that takes the optimiser.
     pub sites: Option<Vec<Site>>,
     imports: Vec<PathBuf>,
@@ -145,7 +146,8 @@ impl Workspace {
     fn analyse(&self, document: &Document) -> Analysis {
         let (loader, text) = (self.loader(), text_of(&document.source().text));
         let mut checker = jmf_typeck::check_for_editor(document.path.clone(), text, &loader, self.options);
-        Analysis { diagnostics: checker.take_diagnostics(), checker, sites: None, imports: loader.imports.into_inner() }
+        let (diagnostics, fixes) = (checker.take_diagnostics(), checker.take_fixes());
+        Analysis { diagnostics, fixes, checker, sites: None, imports: loader.imports.into_inner() }
     }
 
     pub fn loader(&self) -> Overlay<'_> {

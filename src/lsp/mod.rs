@@ -1,5 +1,6 @@
 //! `jmf lsp`: the language server. It answers requests in order, and checks edited documents whenever none is waiting.
 
+mod actions;
 mod completion;
 mod diagnostics;
 mod documents;
@@ -122,6 +123,7 @@ impl Server {
                 Ok(Value::Null)
             }
             (_, request::Completion::METHOD) => completion::complete(&self.workspace, params).map(json),
+            (_, request::CodeActionRequest::METHOD) => actions::quick_fixes(&mut self.workspace, params).map(json),
             (_, request::HoverRequest::METHOD) => navigation::hover(&mut self.workspace, params).map(json),
             (_, request::GotoDefinition::METHOD) => navigation::definition(&mut self.workspace, params).map(json),
             (_, request::DocumentSymbolRequest::METHOD) => {
@@ -183,6 +185,7 @@ fn introduction() -> InitializeResult {
             position_encoding: Some(PositionEncodingKind::UTF16),
             text_document_sync: Some(sync.into()),
             completion_provider: Some(completion),
+            code_action_provider: Some(true.into()),
             hover_provider: Some(true.into()),
             definition_provider: Some(OneOf::Left(true)),
             document_symbol_provider: Some(OneOf::Left(true)),

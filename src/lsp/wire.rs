@@ -20,8 +20,12 @@ pub fn json(message: impl Serialize) -> Value {
 }
 
 fn restore_uris(value: &mut Value) {
+    let spelling = |uri: &str| percent_decode_str(uri).decode_utf8_lossy().into_owned();
     if let Some(Value::String(uri)) = value.get_mut("uri") {
-        *uri = percent_decode_str(uri).decode_utf8_lossy().into_owned();
+        *uri = spelling(uri);
+    }
+    if let Some(Value::Object(changes)) = value.get_mut("changes") {
+        *changes = std::mem::take(changes).into_iter().map(|(uri, edits)| (spelling(&uri), edits)).collect();
     }
     match value {
         Value::Array(elements) => elements.iter_mut().for_each(restore_uris),

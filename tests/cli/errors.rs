@@ -42,6 +42,8 @@ fn check_explanation(id: &str) {
     let check = format!("check example.jmf --deny-warnings {flags}");
     let found = project.exits(1, &format!("{check} --format json")).json_lines();
     assert!(!found.is_empty() && found.iter().all(|diagnostic| diagnostic["id"] == id), "{id}: {found:#?}");
+    let is_warning = Id::ALL.iter().any(|known| known.name() == id && known.is_warning());
+    assert_eq!(found[0]["severity"] == "warning", is_warning, "Id::is_warning is wrong about {id}");
     insta::assert_snapshot!(id, format!("{shown}----- Output:\n{}", project.exits(1, &check).out), "");
     if let Some(code) = corrected {
         project.with("example.jmf", code).exits(0, &check);

@@ -11,6 +11,7 @@ mod examples;
 mod explain;
 mod failing;
 mod files;
+mod fix;
 mod fmt;
 mod foreign;
 mod layout;

@@ -1,5 +1,6 @@
 //! `jmf lsp` as an editor sees it.
 
+mod actions;
 mod client;
 mod completion;
 mod diagnostics;

@@ -11,6 +11,7 @@ use crate::code::{Templates, instantiate};
 use crate::comptime::{Comptime, Options};
 use crate::ide::Notes;
 use crate::items::{Entity, Items};
+use crate::lints::Lints;
 use crate::report::Reporter;
 use crate::types::Types;
 
@@ -25,6 +26,7 @@ pub struct Checker {
     pub(crate) comptime: Comptime,
     pub(crate) templates: Templates,
     pub(crate) notes: Notes,
+    pub(crate) lints: Lints,
 }
 
 impl Checker {

@@ -14,6 +14,7 @@ mod code;
 mod comptime;
 mod ide;
 mod items;
+mod lints;
 mod memo;
 mod report;
 mod stack;

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Finding, Place, printable};
-use crate::Diagnostic;
+use crate::{Diagnostic, Edit, Fix};
 
 pub fn short(finding: Finding) -> String {
     let Diagnostic { severity, id, span, message, .. } = finding.diagnostic;
@@ -11,10 +11,10 @@ pub fn short(finding: Finding) -> String {
     printable(&format!("{file}:{}:{}: {}[{}]: {message}", start.line, start.column, severity.name(), id.name()))
 }
 
-pub fn json(finding: Finding) -> Value {
+pub fn json(finding: Finding, fix: Option<&Fix>) -> Value {
     let Diagnostic { severity, id, span, message, .. } = finding.diagnostic;
     let Place { file, start, end } = finding.place(*span);
-    json!({
+    let mut object = json!({
         "file": file,
         "line": start.line,
         "column": start.column,
@@ -24,7 +24,17 @@ pub fn json(finding: Finding) -> Value {
         "id": id.name(),
         "message": message,
         "notes": finding.remarks().collect::<Vec<_>>(),
-    })
+    });
+    if let Some(Fix { title, edits }) = fix {
+        let edits: Value = edits.iter().map(|edit| json_edit(finding, edit)).collect();
+        object["fix"] = json!({ "title": title, "edits": edits });
+    }
+    object
+}
+
+fn json_edit(finding: Finding, Edit { span, text }: &Edit) -> Value {
+    let Place { start, end, .. } = finding.place(*span);
+    json!({ "line": start.line, "column": start.column, "endLine": end.line, "endColumn": end.column, "text": text })
 }
 
 /// A workflow command, which GitHub Actions shows as an annotation.

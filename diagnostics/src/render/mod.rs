@@ -7,7 +7,7 @@ mod sarif;
 
 use std::io::{self, Write};
 
-use crate::{Diagnostic, Position, Sources, Span};
+use crate::{Diagnostic, Fix, Position, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -26,12 +26,17 @@ pub struct Finding<'a> {
 }
 
 pub fn render(findings: &[Finding], format: Format, out: &mut dyn Write) -> io::Result<()> {
+    render_with_fixes(&findings.iter().map(|&finding| (finding, None)).collect::<Vec<_>>(), format, out)
+}
+
+/// JSON and SARIF have a place for a fix.
+pub fn render_with_fixes(findings: &[(Finding, Option<&Fix>)], format: Format, out: &mut dyn Write) -> io::Result<()> {
     let mut each = findings.iter().copied();
     match format {
-        Format::Human { colour } => each.try_for_each(|finding| human::write(finding, colour, out)),
-        Format::Short => each.try_for_each(|finding| writeln!(out, "{}", lines::short(finding))),
-        Format::Json => each.try_for_each(|finding| writeln!(out, "{}", lines::json(finding))),
-        Format::Github => each.try_for_each(|finding| writeln!(out, "{}", lines::github(finding))),
+        Format::Human { colour } => each.try_for_each(|(finding, _)| human::write(finding, colour, out)),
+        Format::Short => each.try_for_each(|(finding, _)| writeln!(out, "{}", lines::short(finding))),
+        Format::Json => each.try_for_each(|(finding, fix)| writeln!(out, "{}", lines::json(finding, fix))),
+        Format::Github => each.try_for_each(|(finding, _)| writeln!(out, "{}", lines::github(finding))),
         Format::Sarif => writeln!(out, "{:#}", sarif::log(findings)),
     }
 }

@@ -3,7 +3,7 @@
 //! Spaces and indentation follow fixed rules. Where a long expression is broken is the author's choice; a block is
 //! either all on one line, or has its braces in fixed places and a line for each statement.
 
-mod gap;
+pub(crate) mod gap;
 mod indentation;
 mod spacing;
 mod word;

@@ -228,6 +228,9 @@ known! {
     KnownOperation {
         Slots Obj "#_slots",
         NoOperationFound Obj "noOperationFound",
+        AsString Obj "asString",
+        Equals Obj "equals",
+        Hash Obj "hash",
         Load Class "load",
         Store Class "store",
         LoadAt Class "loadAt",

@@ -98,6 +98,16 @@ fn a_hit_says_what_the_miss_said_and_takes_new_arguments() {
 }
 
 #[test]
+fn a_hit_shows_the_warnings_of_strict_files_until_they_are_silenced_or_fixed() {
+    let cached = Cached::new("strict;\nimport 'std/json';\n[1].cons(2);\n");
+    let hit = cached.misses_then_hits(0, &mut cached.command("run a.jmf"));
+    assert!(hit.err.contains("[unused-import]") && hit.err.contains("[dropped-result]"), "{hit:#?}");
+    let cached = cached.with("a.jmf", "strict;\nimport 'std/json';\n[1].cons(2); // jmf:allow(dropped-result)\n");
+    cached.0.exits(0, "check --fix a.jmf");
+    assert_eq!(cached.misses_then_hits(0, &mut cached.command("run a.jmf")).err, "");
+}
+
+#[test]
 fn tests_run_again_and_report_alike() {
     let tests = "import 'lib';\n@Test passes() {}\n@Test fails() { refuse(); }\n@Test leaves() { exit(3); }\n";
     let cached = Cached::new(&format!("{tests}{TALKATIVE}")).with("lib.jmf", "\nrefuse() { assert(false); }");

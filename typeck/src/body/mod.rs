@@ -20,6 +20,7 @@ mod intrinsics;
 mod literals;
 mod loops;
 mod names;
+mod observations;
 mod operators;
 mod patterns;
 mod reflection;
@@ -101,9 +102,12 @@ impl Typed {
 impl Body<'_> {
     fn expr(&mut self, id: ExprId, want: Want) -> Typed {
         let span = self.exprs[id].span;
+        let start = self.progress();
         let typed = grow_stack(|| self.dispatch(id, span, want));
         self.is_broken |= typed.ty == ClassId::UNKNOWN;
-        if let Want::Exactly(demand) = want { self.satisfy(typed, demand, span) } else { typed }
+        let fitted = if let Want::Exactly(demand) = want { self.satisfy(typed, demand, span) } else { typed };
+        self.observe(id, start, want, typed);
+        fitted
     }
 
     fn check(&mut self, id: ExprId, ty: ClassId, purpose: Purpose) -> Typed {

@@ -40,6 +40,7 @@ impl Body<'_> {
             {
                 let (declared, ty) = (self.locals.name_of(local).span, self.locals.type_of(local));
                 self.checker.mention(name, || Referent::Local { declared, ty });
+                self.checker.lints.use_local(self.env.module, declared, name.span);
                 return Meaning::Local(local);
             }
             if let Some(param) = self.env.type_param(name.symbol) {

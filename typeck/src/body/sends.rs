@@ -136,6 +136,7 @@ impl Body<'_> {
         result: ClassId,
     ) {
         let class = self.checker.upper_class(receiver.ty);
+        self.checker.lints.use_member(self.env.module, name);
         self.checker.mention(name, || Referent::Send {
             class,
             after,

@@ -29,6 +29,7 @@ impl Body<'_> {
     }
 
     pub(super) fn get(&mut self, receiver: Typed, name: Name) -> Typed {
+        self.checker.lints.use_member(self.env.module, name);
         self.at(name.span);
         let ty = match self.class_for_slot(receiver, name) {
             ty @ (ClassId::DYN | ClassId::UNKNOWN) => ty,

@@ -82,7 +82,13 @@ impl Search<'_> {
 
     fn load_file(&mut self, path: &SourcePath, text: Text) -> ModuleId {
         let scope = self.checker.items.new_scope(None);
+        let errors = self.checker.reporter.errors();
         let (module, items) = self.parse_module(path.name.clone(), text, false, scope);
+        self.checker.read_silencers(self.checker.items[module].file);
+        // What did not parse may have held any use.
+        if self.checker.items[module].is_strict && self.checker.reporter.errors() == errors {
+            self.checker.lints.watch(module, &items);
+        }
         self.files.insert(path.identity.clone(), module);
         self.load_imports(module, path, items);
         module
@@ -92,7 +98,10 @@ impl Search<'_> {
         for item in &items {
             let Item::Import { path, span } = item else { continue };
             match grow_stack(|| self.import(from, path)) {
-                Ok(imported) => self.checker.items.modules[module].imports.push(imported),
+                Ok(imported) => {
+                    self.checker.items.modules[module].imports.push(imported);
+                    self.checker.lints.note_import(module, imported, *span);
+                }
                 Err(message) => {
                     self.checker.error(Id::UnknownImport, *span, message);
                     self.checker.items.modules[module].is_incomplete = true;

@@ -75,6 +75,10 @@ impl Items {
         self.modules.iter().any(|module| module.file == file && module.is_strict)
     }
 
+    pub fn imports_of(&self, module: ModuleId) -> &[ModuleId] {
+        &self.modules[module].imports
+    }
+
     pub fn class_decls(&self) -> impl Iterator<Item = &Rc<ClassDecl>> {
         self.classes.iter()
     }

@@ -16,7 +16,9 @@ impl Checker {
         let (definition, rival) = self.items.find_with_rival(env, name.symbol)?;
         let Definition { entity, span, .. } = definition.clone();
         self.mention(name, || Referent::Global(entity.clone(), span));
+        self.lints.use_global(env.module, span, name.span);
         let Some(rival) = rival else { return Some(entity) };
+        self.lints.use_global(env.module, rival, name.span);
         let message = format!("two imported files declare '{}'", name.symbol);
         let diagnostic = Diagnostic::error(Id::AmbiguousName, name.span, message);
         self.report(

@@ -9,6 +9,7 @@ use super::scopes::{Entity, ScopeId};
 use crate::Checker;
 use crate::classes::{check_overrides, check_stacking};
 use crate::code::{check_instances, start_with_statements};
+use crate::lints::lint;
 
 pub(crate) fn check_program(checker: &mut Checker) {
     let items = &checker.items;
@@ -22,6 +23,7 @@ pub(crate) fn check_program(checker: &mut Checker) {
         checker.program.globals[global].initial = jmf_mop::initial_value(checker, ty).unwrap_or(Value::Null);
     }
     checker.types.end_checking(&checker.program);
+    lint(checker, &modules);
 }
 
 impl Checker {

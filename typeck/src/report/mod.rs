@@ -6,9 +6,10 @@ mod arities;
 mod failures;
 mod labels;
 mod names;
+mod silencers;
 mod suggestions;
 
-use jmf_diagnostics::{Diagnostic, Id, Sources, Span};
+use jmf_diagnostics::{Diagnostic, FileId, Id, Sources, Span};
 use jmf_ir::ClassId;
 use rustc_hash::FxHashSet;
 
@@ -20,6 +21,7 @@ pub(crate) use suggestions::{our_operations, suggestion};
 use crate::Checker;
 use crate::stack::grow_stack;
 use labels::Labels;
+use silencers::Silencers;
 
 #[derive(Default)]
 pub(crate) struct Reporter {
@@ -29,6 +31,7 @@ pub(crate) struct Reporter {
     errors: usize,
     cycles: usize,
     blame: Option<Span>,
+    silencers: Silencers,
 }
 
 impl Reporter {
@@ -38,6 +41,9 @@ impl Reporter {
         if let Some(blame) = self.blame.filter(|_| sources[diagnostic.span.file].is_library) {
             let origin = sources.place(diagnostic.span);
             diagnostic = Diagnostic { span: blame, ..diagnostic }.note(format!("found in the library, at {origin}"));
+        }
+        if !diagnostic.is_error() && self.silencers.covers(sources, &diagnostic) {
+            return;
         }
         let wording = (diagnostic.id == Id::HookWarning).then(|| diagnostic.message.clone());
         if self.reported.insert((diagnostic.span, diagnostic.id, wording)) {
@@ -49,6 +55,14 @@ impl Reporter {
 
     pub fn errors(&self) -> usize {
         self.errors
+    }
+
+    /// Where the errors that have not been taken start in this file, in order.
+    pub fn error_offsets(&self, file: FileId) -> Vec<u32> {
+        let errors = self.diagnostics.iter().filter(|it| it.is_error() && it.span.file == file);
+        let mut offsets: Vec<_> = errors.map(|error| error.span.start).collect();
+        offsets.sort_unstable();
+        offsets
     }
 
     /// How many of the errors are cycles.
@@ -102,6 +116,10 @@ impl Checker {
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
         self.reporter.report(&self.program.sources, diagnostic);
+    }
+
+    pub(crate) fn read_silencers(&mut self, file: FileId) {
+        self.reporter.silencers.read(&self.program.sources, file).into_iter().for_each(|fault| self.report(fault));
     }
 
     pub(crate) fn error(&mut self, id: Id, span: Span, message: impl Into<String>) {

@@ -1,0 +1,98 @@
+//! A comparison whose operands rule out that it holds.
+
+use jmf_diagnostics::{Diagnostic, Id};
+use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind};
+use jmf_ir::{ClassId, Hook, KnownOperation};
+
+use super::Linter;
+
+impl Linter<'_> {
+    pub(super) fn impossible_comparisons(&mut self) {
+        for (id, expr) in self.exprs.clone().iter_enumerated() {
+            let ExprKind::Binary { operator, left, right } = expr.kind else { continue };
+            let Some((reason, advice)) = self.why_never(operator, left, right) else { continue };
+            let verdict = if operator == BinaryOp::NotEqual && !self.is_same_variable(left, right) {
+                "always holds"
+            } else {
+                "can never hold"
+            };
+            let message = format!("this comparison {verdict}: {reason}");
+            self.warn(Diagnostic::warning(Id::ImpossibleComparison, self.exprs[id].span, message).note(advice), None);
+        }
+    }
+
+    /// The reason, and advice.
+    fn why_never(&mut self, operator: BinaryOp, left: ExprId, right: ExprId) -> Option<(String, String)> {
+        if matches!(operator, BinaryOp::Less | BinaryOp::Greater | BinaryOp::NotEqual)
+            && self.is_same_variable(left, right)
+        {
+            let reason = format!("both sides are {}", self.text(self.exprs[left].span));
+            return Some((reason, "one of them was probably meant to be something else".into()));
+        }
+        matches!(operator, BinaryOp::Equal | BinaryOp::NotEqual).then_some(())?;
+        let (ours, theirs) = (self.observed(left)?.ty, self.observed(right)?.ty);
+        self.are_never_equal(ours, theirs).then_some(())?;
+        let [our_name, their_name] = [ours, theirs].map(|ty| self.checker.name_of(ty));
+        let other = |ty| if ours == ty { theirs } else { ours };
+        let advice = if self.checker.program.is_metaclass(theirs) {
+            "to ask for the class of a value, write 'is' in place of '='".into()
+        } else if [ours, theirs].contains(&ClassId::STR) && is_number(other(ClassId::STR)) {
+            format!("convert one side, with .asString() or .to{}()", self.checker.name_of(other(ClassId::STR)))
+        } else {
+            "compare values of one type, or remove the test".into()
+        };
+        Some((format!("{our_name} is never equal to {their_name}"), advice))
+    }
+
+    /// A `Float` may differ from itself, and a class has its own operators.
+    fn is_same_variable(&self, left: ExprId, right: ExprId) -> bool {
+        let is_plain = |id: ExprId| {
+            matches!(self.exprs[id].kind, ExprKind::Path(_))
+                && self.observed(id).is_some_and(|it| it.is_inert && matches!(it.ty, ClassId::INT | ClassId::STR))
+        };
+        is_plain(left) && is_plain(right) && self.text(self.exprs[left].span) == self.text(self.exprs[right].span)
+    }
+
+    /// The left operand's `equals` decides.
+    fn are_never_equal(&mut self, ours: ClassId, theirs: ClassId) -> bool {
+        let program = &self.checker.program;
+        let is_vague = |ty| matches!(ty, ClassId::DYN | ClassId::UNKNOWN | ClassId::NEVER | ClassId::NULL);
+        let both = |is_kind: &dyn Fn(ClassId) -> bool| is_kind(ours) && is_kind(theirs);
+        if [ours, theirs].iter().any(|&ty| is_vague(ty) || program[ty].is_generic)
+            || both(&is_number)
+            || both(&|ty| program.element_of(ty).is_some())
+            || both(&|ty| self.checker.tuple_elements(ty).is_some())
+            || both(&|ty| program.is_function_type(ty))
+            || both(&|ty| program.is_metaclass(ty))
+            || self.checker.is_subtype(ours, theirs)
+            || self.checker.is_subtype(theirs, ours)
+        {
+            return false;
+        }
+        if self.is_built_in(ours) {
+            return true;
+        }
+        let program = &self.checker.program;
+        let has_own_equals = |class| {
+            let equals = program.find_operation(class, None, KnownOperation::Equals.symbol(), 1);
+            equals.is_some_and(|equals| equals.owner != ClassId::OBJ)
+        };
+        // A file that is not in view may well inherit from an abstract class and another.
+        let is_mixin = |class: ClassId| program[class].missing_operation.is_some();
+        !self.is_hooked(ours, &[Hook::Send])
+            && !self.family(ours).any(|class| has_own_equals(class) || program[class].order.contains(&theirs))
+            && (self.is_built_in(theirs) || !is_mixin(ours) && !is_mixin(theirs))
+    }
+
+    /// Whether the type has no subclasses, and only its own kind equals it.
+    fn is_built_in(&self, ty: ClassId) -> bool {
+        is_number(ty)
+            || matches!(ty, ClassId::BOOL | ClassId::STR)
+            || self.checker.program.element_of(ty).is_some()
+            || self.checker.tuple_elements(ty).is_some()
+    }
+}
+
+fn is_number(ty: ClassId) -> bool {
+    matches!(ty, ClassId::INT | ClassId::FLOAT)
+}
