@@ -20,6 +20,7 @@ const KINDS: &[&str] = &[
 
 const NOISE: &[&str] = &[
     "(", ")", "{", "}", "[", "]", ";", ",", "'", "/*", "//", "\\u{", "\n", "\r", "\0", "é", "😀", "@", "::", "const ",
+    "private ", "`", "${", "?", "?.", "(1,2)",
 ];
 
 /// A program with one of these may reach files, sockets, C or the clock, so it is not run once it has been changed.

@@ -163,6 +163,7 @@ impl Generator {
         let choices = match ty {
             Type::Closure => CLOSURES,
             Type::Buffer(_) => return self.leaf(ty),
+            _ if self.chance(6) => return self.everyday_expression(ty),
             _ if self.chance(18) => ANY_TYPE,
             Type::Int => INTS,
             Type::Float => FLOATS,

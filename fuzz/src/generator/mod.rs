@@ -4,6 +4,7 @@
 //! hooks send none.
 
 mod classes;
+mod everyday;
 mod expressions;
 mod metaclasses;
 mod model;

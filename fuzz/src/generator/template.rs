@@ -9,6 +9,7 @@
 //! | `bind a Int`, `var a Int` | nothing; from here on the name may be read, or also assigned |
 //! | `op Int` | nothing; from here on is the body of a closure with this result |
 //! | `block`, `loop` | statements |
+//! | `tick` | a backtick |
 
 use super::Generator;
 use super::model::{Context, Type};
@@ -64,6 +65,7 @@ impl Generator {
             "loop" => {
                 self.within(Context { can_break: true, loops: self.context.loops + 1, ..self.context }, Self::block)
             }
+            "tick" => "`".into(),
             "element" => self.element(),
             "literal" => self.int_literal(),
             "small" => self.random.usize(1..6).to_string(),
