@@ -120,7 +120,10 @@ impl<'t> Builder<'t> {
         }
         let Expr { kind, span } = &mut self.exprs[target];
         if !matches!(kind, ExprKind::Path(_) | ExprKind::Get { .. } | ExprKind::Index { .. }) {
-            let message = "only a variable, a slot (e.name) or an element (e[i]) can be assigned";
+            let message = match kind {
+                ExprKind::Tuple(_) => "a tuple cannot be assigned; 'var (a, b) = …' declares new variables from one",
+                _ => "only a variable, a slot (e.name) or an element (e[i]) can be assigned",
+            };
             self.report.error(Id::NotAssignable, span.start, span.end, message);
             *kind = ExprKind::Error;
         }

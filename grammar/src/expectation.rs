@@ -26,6 +26,7 @@ const PHRASES: &[(&[&str], &str)] = &[
     (&["STRING"], "a file's name in quotes"),
     (&["NAME"], "a name"),
     (&["then"], "'then' or a block after the condition"),
+    (&["when", "->"], "'->'"),
     (&["when"], "'when' and a condition"),
     (&["in"], "'in'"),
     (&["->"], "'->'"),
@@ -33,6 +34,7 @@ const PHRASES: &[(&[&str], &str)] = &[
     (&[",", "]"], "',' or ']'"),
     (&[")"], "')'"),
     (&["]"], "']'"),
+    (&["}`"], "'}' after the expression in '${'"),
     (&[":", "{", ";"], "':' and a result type, or a block"),
     (&["=", "{", ";"], "'=' or a block for the operation's body"),
     (&[";"], "';'"),
@@ -45,6 +47,7 @@ const PHRASES: &[(&[&str], &str)] = &[
     (&[".", "("], "'.' or '('"),
     (&["("], "'('"),
     (&["}"], "'}'"),
+    (&[","], "','"),
 ];
 
 impl Mistake<'_> {
@@ -80,6 +83,8 @@ impl Mistake<'_> {
         let spelling = token.text(self.text);
         match token.kind {
             Kind::Str => "a string".to_owned(),
+            Kind::Template | Kind::OpenTemplate => "a backtick string".to_owned(),
+            Kind::TemplateMiddle | Kind::CloseTemplate => "'}'".to_owned(),
             Kind::Int | Kind::Float => "a number".to_owned(),
             Kind::Name | Kind::OperationName if spelling.len() > 60 => "a name".to_owned(),
             _ if self.expects("NAME") && Kind::reserved(spelling).is_some() => {

@@ -59,8 +59,13 @@ fn for_header(mistake: &Mistake) -> Option<(Token, String)> {
 /// In `c ? a : b`, the `c ?` reads as a type that admits null.
 fn conditional_operator(mistake: &Mistake) -> Option<(Token, String)> {
     let before = &mistake.tokens[mistake.first.min(mistake.index)..=mistake.index];
-    let pair = before.windows(2).rfind(|pair| pair[1].kind == Kind::Question && pair[0].end < pair[1].start)?;
-    Some((pair[1], "JMF has no 'c ? a : b': write 'if c then a else b', or 'a ?? b' for when a is null".to_owned()))
+    let is_operator = |pair: &&[Token]| pair[0].kind == Kind::Question && pair[1].kind.starts_statement();
+    let has_colon = mistake.tokens[mistake.index..]
+        .iter()
+        .take_while(|it| it.kind != Kind::Semicolon)
+        .any(|it| it.kind == Kind::Colon);
+    let pair = before.windows(2).rfind(is_operator).filter(|_| has_colon && mistake.expects("*"))?;
+    Some((pair[0], "JMF has no 'c ? a : b': write 'if c then a else b', or 'a ?? b' for when a is null".to_owned()))
 }
 
 fn increment(mistake: &Mistake) -> Option<(Token, String)> {
@@ -176,7 +181,13 @@ fn type_before_name(mistake: &Mistake) -> Option<(Token, String)> {
     let follows_type = previous.kind == Kind::Name && is_type_like(written);
     let starts_declaration = matches!(
         mistake.token(-2).kind,
-        Kind::Semicolon | Kind::OpenBrace | Kind::CloseBrace | Kind::OpenParen | Kind::Comma | Kind::Const
+        Kind::Semicolon
+            | Kind::OpenBrace
+            | Kind::CloseBrace
+            | Kind::OpenParen
+            | Kind::Comma
+            | Kind::Const
+            | Kind::Private
     );
     if found.kind != Kind::Name || !follows_type || !starts_declaration {
         return None;

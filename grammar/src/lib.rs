@@ -12,6 +12,7 @@ mod format;
 mod habits;
 mod lexer;
 mod literal;
+mod near_misses;
 mod pieces;
 mod punctuation;
 mod recovery;

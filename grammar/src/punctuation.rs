@@ -44,6 +44,8 @@ enum Holds {
     Declarations,
     /// A class or an enum.
     Members,
+    /// An enum, up to its first `;`.
+    EnumValues,
     /// A `case`.
     Arms,
     /// Any other braces.
@@ -87,7 +89,8 @@ impl Level {
             Kind::In => self.awaited_ins = self.awaited_ins.saturating_sub(1),
             Kind::If | Kind::When | Kind::For | Kind::While => self.awaits_body = true,
             Kind::Case => (self.awaits_body, self.next_braces) = (true, Holds::Arms),
-            Kind::Class | Kind::Enum => (self.awaits_body, self.next_braces) = (true, Holds::Members),
+            Kind::Class => (self.awaits_body, self.next_braces) = (true, Holds::Members),
+            Kind::Enum => (self.awaits_body, self.next_braces) = (true, Holds::EnumValues),
             Kind::Arrow if self.in_pattern => (self.awaits_body, self.in_pattern) = (false, false),
             Kind::Then | Kind::OpenBrace => self.awaits_body = false,
             _ => {}
@@ -181,13 +184,16 @@ impl Pass<'_> {
     /// The keyword that a name is, because of what follows it on its line.
     fn contextual_word(&self, index: usize) -> Option<Kind> {
         use Kind::*;
+        let word = self.tokens[index].text(self.text);
+        if index == 0 && word == "strict" && self.kind(1) == Some(Semicolon) {
+            return Some(Strict);
+        }
         let next = self.tokens.get(index + 1).filter(|next| !next.starts_line && self.previous() != At)?.kind;
         let starts_member = || {
             self.level.holds == Holds::Members
                 && (matches!(self.previous(), Semicolon | OpenBrace | CloseBrace) || self.annotation_end == Some(index))
         };
-        match (self.tokens[index].text(self.text), next) {
-            ("strict", Semicolon) if index == 0 => Some(Strict),
+        match (word, next) {
             ("enum", Name) => Some(Enum),
             ("sealed", Class) => Some(Sealed),
             ("private", Name | Class | Const | Var | At | Package) => Some(Private),
@@ -233,6 +239,7 @@ impl Pass<'_> {
             && previous.ends_expression()
             && token.kind.only_starts_statement()
             && !self.level.awaits_body
+            && self.level.holds != Holds::EnumValues
             && let Some(last) = self.out.last()
         {
             // No rule lets these two tokens meet. Mending it here saves the second statement from being skipped.
@@ -262,7 +269,8 @@ impl Pass<'_> {
         if self.level.holds == Holds::Expressions || self.level.awaited_ins > 0 && binding_follows {
             self.out.push(Token { kind: Kind::InnerSemicolon, ..semicolon });
         } else {
-            self.level = Level::new(self.level.holds);
+            let holds = if self.level.holds == Holds::EnumValues { Holds::Members } else { self.level.holds };
+            self.level = Level::new(holds);
             self.out.push(semicolon);
         }
     }

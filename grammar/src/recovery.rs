@@ -4,11 +4,11 @@
 use jmf_diagnostics::Id;
 use lalrpop_util::ParseError;
 
-use crate::ast::{Binding, Declaration, ExprId, ExprKind, Item, Name, Statement};
+use crate::ast::{Binding, Declaration, ExprId, ExprKind, Item, Name, Pattern, PatternKind, Statement};
 use crate::builder::Builder;
 use crate::expectation::Mistake;
-use crate::habits;
 use crate::token::{Kind, Token};
+use crate::{habits, near_misses};
 
 /// Each recovery costs far more than parsing does, so a file that is all mistakes is given up.
 const MAX_RECOVERIES: usize = 1000;
@@ -39,7 +39,8 @@ impl<'t> Builder<'t> {
         let mut rest = self.tokens[index..].iter().take_while(|token| token.start <= skipped.end);
         if !rest.any(|token| token.kind == Kind::Reported) {
             let mistake = Mistake { text: self.text, tokens: self.tokens, first, index, expected: &expected };
-            let (place, message) = habits::hint(&mistake).unwrap_or_else(|| mistake.describe());
+            let (place, message) =
+                near_misses::hint(&mistake).or_else(|| habits::hint(&mistake)).unwrap_or_else(|| mistake.describe());
             self.report.error(Id::Syntax, place.start, place.end, message);
         }
         if self.recoveries > MAX_RECOVERIES { Err(TooManyErrors) } else { Ok(skipped) }
@@ -63,6 +64,9 @@ impl<'t> Builder<'t> {
     pub fn broken_statement(&mut self, skipped: Skipped) -> Statement {
         let tokens = self.tokens_of(skipped);
         let value = self.error_node(skipped);
+        if let Some(pattern) = self.names_after_var(tokens) {
+            return Statement::Destructure { pattern, value };
+        }
         let Some((index, next)) = declared(tokens) else { return Statement::Expr(value) };
         let name = self.name(tokens[index].start, tokens[index].end);
         let has_prefix =
@@ -80,6 +84,20 @@ impl<'t> Builder<'t> {
             }
             _ => Statement::Expr(value),
         }
+    }
+
+    /// What a broken `var (a, b) = …` was to declare.
+    fn names_after_var(&self, tokens: &[Token]) -> Option<Pattern> {
+        let ([Kind::Var, Kind::OpenParen, _] | [Kind::Var, Kind::Name, Kind::Comma]) =
+            tokens.first_chunk()?.map(|token| token.kind)
+        else {
+            return None;
+        };
+        let head = tokens.windows(2).take_while(|pair| !matches!(pair[1].kind, Kind::Equal | Kind::Assign));
+        let names = head.filter(|pair| pair[1].kind == Kind::Name && pair[0].kind != Kind::Colon);
+        let names = names.map(|pair| self.name(pair[1].start, pair[1].end)).filter(|name| name.symbol.as_str() != "_");
+        let parts = names.map(|name| Pattern { kind: PatternKind::Name(name), span: name.span }).collect();
+        Some(Pattern { kind: PatternKind::Tuple(parts), span: self.span(tokens[1].start, tokens[1].end) })
     }
 
     pub fn declared_name(&self, skipped: Skipped) -> Option<Name> {

@@ -16,10 +16,11 @@ pub fn complete(workspace: &Workspace, params: &Value) -> Reply<Vec<CompletionIt
     let (before, after) = text.split_at(places::offset(text, &params["position"])?);
     let is_in_name = |character: char| character.is_alphanumeric() || character == '_';
     let (before, after) = (before.trim_end_matches(is_in_name), after.trim_start_matches(is_in_name));
-    let (line_before, line_after) = (before.rsplit('\n').next(), after.split('\n').next());
-    let Some(mut closers) = open_brackets(line_before.unwrap_or_default()) else { return Ok(Vec::new()) };
-    if line_after.is_some_and(|rest| rest.contains([')', ']'])) {
-        closers.clear();
+    let Some(mut closers) = open_brackets(before) else { return Ok(Vec::new()) };
+    let line_after = after.split('\n').next().unwrap_or_default();
+    let is_in_hole = closers.contains('}');
+    if line_after.contains([')', ']', '`']) || is_in_hole && line_after.contains('}') {
+        closers = if is_in_hole && !line_after.contains('}') { "}".into() } else { String::new() };
     }
     let call = if before.ends_with("super.") && !after.starts_with(['(', '[']) { "()" } else { "" };
     let candidates = ENDINGS.iter().find_map(|ending| {
@@ -29,23 +30,38 @@ pub fn complete(workspace: &Workspace, params: &Value) -> Reply<Vec<CompletionIt
     Ok(candidates.unwrap_or_default().iter().enumerate().map(item).collect())
 }
 
-/// What would close the round and square brackets that a line leaves open; `None` if it ends in a comment or a string.
-fn open_brackets(line: &str) -> Option<String> {
-    let (mut characters, mut quote, mut closers) = (line.chars().peekable(), None, Vec::new());
-    while let Some(character) = characters.next() {
-        match (quote, character) {
-            (None, '/') if characters.peek() == Some(&'/') => return None,
-            (None, '\'' | '"') => quote = Some(character),
-            (None, '(') => closers.push(')'),
-            (None, '[') => closers.push(']'),
-            (None, '{') => closers.push('}'),
-            (None, ')' | ']' | '}') => _ = closers.pop(),
-            (Some(_), '\\') => _ = characters.next(),
-            (Some(open), _) if open == character => quote = None,
+/// The closers of what is open at the end of the text, innermost first, as far as they were opened on its last line.
+/// `None` if the text ends in a comment or a string.
+fn open_brackets(text: &str) -> Option<String> {
+    let last_line = text.rfind('\n').map_or(0, |end| end + 1);
+    let (mut characters, mut open) = (text.char_indices().peekable(), Vec::<(usize, &str)>::new());
+    while let Some((at, character)) = characters.next() {
+        let (innermost, rest) = (open.last().map_or("", |&(_, closer)| closer), &text[at..]);
+        let is_text = matches!(innermost, "'" | "\"" | "`");
+        let is_comment = matches!(innermost, "\n" | "*/");
+        match character {
+            _ if !innermost.is_empty() && rest.starts_with(innermost) => {
+                open.pop();
+                characters.next_if(|_| innermost == "*/");
+            }
+            '\n' if is_text && innermost != "`" => _ = open.pop(),
+            '\\' if is_text => _ = characters.next(),
+            '$' if innermost == "`" && characters.next_if(|&(_, next)| next == '{').is_some() => open.push((at, "}")),
+            _ if is_text || is_comment => {}
+            '/' if rest.starts_with("//") => open.push((at, "\n")),
+            '/' if characters.next_if(|&(_, next)| next == '*').is_some() => open.push((at, "*/")),
+            '\'' | '"' | '`' => open.push((at, &rest[..1])),
+            '(' => open.push((at, ")")),
+            '[' => open.push((at, "]")),
+            '{' => open.push((at, "}")),
             _ => {}
         }
     }
-    quote.is_none().then(|| closers.into_iter().rev().take_while(|&closer| closer != '}').collect())
+    if open.last().is_some_and(|&(_, closer)| !matches!(closer, ")" | "]" | "}")) {
+        return None;
+    }
+    let is_block = |&(at, closer): &(usize, &str)| closer == "}" && !text[at..].starts_with('$');
+    Some(open.iter().rev().take_while(|it| it.0 >= last_line && !is_block(it)).map(|&(_, closer)| closer).collect())
 }
 
 /// The checker lists the nearest names first.

@@ -1,7 +1,7 @@
 //! Document symbols, from the syntax tree alone.
 
 use jmf_diagnostics::{FileId, Source, Span};
-use jmf_grammar::ast::{Class, Declaration, File, Item, Member, Name, Statement};
+use jmf_grammar::ast::{Class, Declaration, File, Item, Member, Name, Pattern, PatternKind, Statement};
 use lsp_types::{DocumentSymbol, SymbolKind as Kind};
 
 use super::places;
@@ -37,21 +37,31 @@ impl Entry {
 
 pub fn symbols(source: &Source) -> Vec<DocumentSymbol> {
     let (file, _) = jmf_grammar::parse(FileId::default(), &source.text);
-    file.items.iter().filter_map(|it| item(&file, it)).map(|entry| entry.symbol(source)).collect()
+    file.items.iter().flat_map(|it| item(&file, it)).map(|entry| entry.symbol(source)).collect()
 }
 
-fn item(file: &File, item: &Item) -> Option<Entry> {
+fn item(file: &File, item: &Item) -> Vec<Entry> {
     match item {
-        Item::Declaration(it) => declaration(file, it),
+        Item::Declaration(it) => declaration(file, it).into_iter().collect(),
         Item::Package { name, declarations } => {
             let children: Vec<_> = declarations.iter().filter_map(|it| declaration(file, it)).collect();
             let extent = children.last().map_or(name.span, |last| last.extent);
-            Some(Entry { children, ..Entry::new(*name, Kind::PACKAGE, extent) })
+            vec![Entry { children, ..Entry::new(*name, Kind::PACKAGE, extent) }]
         }
         Item::Statement(Statement::Variable(it)) | Item::PrivateVariable(Statement::Variable(it)) => {
-            Some(Entry::new(it.name, Kind::VARIABLE, file.exprs[it.value].span))
+            vec![Entry::new(it.name, Kind::VARIABLE, file.exprs[it.value].span)]
         }
-        Item::Statement(_) | Item::PrivateVariable(_) | Item::Import { .. } | Item::Strict(_) => None,
+        Item::Statement(Statement::Destructure { pattern, .. })
+        | Item::PrivateVariable(Statement::Destructure { pattern, .. }) => variables(pattern),
+        Item::Statement(_) | Item::PrivateVariable(_) | Item::Import { .. } | Item::Strict(_) => Vec::new(),
+    }
+}
+
+fn variables(pattern: &Pattern) -> Vec<Entry> {
+    match &pattern.kind {
+        PatternKind::Name(name) => vec![Entry::new(*name, Kind::VARIABLE, name.span)],
+        PatternKind::Tuple(parts) => parts.iter().flat_map(variables).collect(),
+        _ => Vec::new(),
     }
 }
 

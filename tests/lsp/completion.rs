@@ -39,6 +39,12 @@ fn members_are_found_in_unfinished_statements() {
         "find q in [p] when q.‸",
         "let q = p in q.‸",
         "unknown(p.‸",
+        "println(`it's ${p.‸}`);",
+        "println(`// ${p.‸",
+        "println(`${p.‸`);",
+        "`one\ntwo ${p.‸}\nthree`;",
+        "var (q, _) = (p, 1); q.‸",
+        "for ((q, _) in [(p, 1)]) { q.‸ }",
     ];
     let places = statements.iter().flat_map(|it| {
         [format!("p := Point(1);\n{it}"), format!("f(p:Point) {{\n  {it}\n}}\n"), format!("f(p:Point) {{\n  {it}")]
@@ -92,4 +98,21 @@ fn comments_and_strings_have_none() {
     for marked in ["// see 1.‸", "println('1.‸');", "/* 1.‸ */"] {
         assert_eq!(signatures(&mut client, marked), [""; 0]);
     }
+}
+
+#[test]
+fn private_members_are_offered_only_inside_their_class() {
+    let safe = |inside: &str| format!("class Safe {{ private code:Int; private turn() {{}} open() {{ {inside} }} }}\n");
+    offers(&safe("self.‸"), &["code:Int", "turn()", "open()"]);
+    offers(&safe("‸"), &["code:Int", "turn()"]);
+    for outside in ["Safe.new().‸", "class Vault extends Safe { f() { ‸ } }"] {
+        let found = signatures(&mut Client::new(), &(safe("") + outside));
+        let has = |signature: &str| found.iter().any(|it| it == signature);
+        assert!(has("open()") && !has("code:Int") && !has("turn()"), "{found:#?}");
+    }
+}
+
+#[test]
+fn nothing_is_offered_in_the_text_of_a_backtick_string() {
+    assert_eq!(signatures(&mut Client::new(), "var p = 1; `one ${p}\np.‸`;"), [""; 0]);
 }

@@ -105,7 +105,7 @@ fn words<'a>(text: &'a str, written: &[Token], punctuated: &[Token], tree: &File
             Some(Kind::Semicolon | Kind::OpenBrace) => Boundary::Statement,
             Some(Kind::InnerSemicolon) => Boundary::Binding,
             Some(Kind::CloseBrace) if ends.operations.contains(&token.end) => Boundary::Statement,
-            Some(Kind::Comma) if is_in_list => Boundary::Element,
+            Some(Kind::Comma) if is_in_list || ends.enum_values.contains(&previous_end) => Boundary::Element,
             Some(_) if kind.opens() || ends.annotations.contains(&token.end) => Boundary::Element,
             Some(_) => Boundary::None,
         };
@@ -121,6 +121,7 @@ struct Ends {
     left_operands: HashSet<u32>,
     operations: HashSet<u32>,
     annotations: HashSet<u32>,
+    enum_values: HashSet<u32>,
 }
 
 impl Ends {
@@ -144,7 +145,11 @@ impl Ends {
     fn declaration(&mut self, declaration: &Declaration) {
         match declaration {
             Declaration::Private(inner) => self.declaration(inner),
-            Declaration::Class(class) | Declaration::SealedClass(class) | Declaration::Enum { class, .. } => {
+            Declaration::Enum { class, values } => {
+                self.enum_values.extend(values.iter().map(|value| value.span.end));
+                class.members.iter().for_each(|member| self.member(member));
+            }
+            Declaration::Class(class) | Declaration::SealedClass(class) => {
                 class.members.iter().for_each(|member| self.member(member))
             }
             Declaration::Operation(operation) => self.operation(operation),

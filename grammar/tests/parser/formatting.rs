@@ -27,7 +27,7 @@ fn faithfully_formatted(source: &str) -> String {
     formatted
 }
 
-const SAMPLES: [&str; 8] = [
+const SAMPLES: [&str; 11] = [
     "x : [ Int ]=[ 1,- 2 ,3- -y,- -z ] ;f [ Int ] ( x ) . g( ! a&&~ b ) [ 0 .. n ]; P :: c:=( f ) ( 1 )as T",
     "twice[T](f:( T,T ) -> T,x:T):T=f(x,x);g:=op (a){return[a]};for(i in(xs)){while(i<1){}}",
     "@ Test@Slow (3) run()\n{\n\n\n a;b;\n\n\n\n c }\nclass V\nextends W\n{ x:Int;y:Int;\n+ (o:V):V{o}- (o:V):V=o;\n@A\n< [T] (o:T):Bool;}",
@@ -36,6 +36,9 @@ const SAMPLES: [&str; 8] = [
     "case a,b{-1,h : t->1;C(x),_->{\nx\n}\nelse 2}\nxs\n.map(op(x) {\nx\n})\n.join([\n1,\n2 +\n3,\n]);",
     "#!/usr/bin/env jmf\n\n\n   // first\na;   // after\n{ // opening\n/* own */ b /* in */ ;\n\n// closing\n\n}\n/* two\n   lines */\n\n\n// last",
     "package P { class A {} const c = 1;\nf():Int = 2 }",
+    "strict ;f(a : Int ? ,b:[ Str? ] ?,g:( ( Int )->Int ) ? ):Int ?{a ?. b ?. c( )??0}\nx:=a\n?.b\n??return;",
+    "enum A{X,Y}enum B {\nX,\nY,Z;\nprivate   f():Int=case self{B . X when(a)&&(b)->1;(c,d)when e\n->2;( f,_ )->3};\n@A private -(o:B):B=o}\nprivate sealed  class C{private const x:(A,B)}",
+    "var(a,( b,_ ))=( 1,(2,3) ) ;for((k,v)in t){print( `a  ${ k+`${v}` }\n b`+`` .length() )}",
 ];
 
 #[test]

@@ -45,7 +45,8 @@ fn a_file_of_mistakes_is_given_up() {
 fn random_tokens_never_panic() {
     let words: Vec<&str> =
         "( ) [ ] { } ( ) { } ; ; \n \n , : . = := -> - + < @ a B op é 1 1.5 's' ' \\ ? /* class package \
-                            const var let in if then else case for find when try catch new int import return"
+                            const var let in if then else case for find when try catch new int import return \
+                            ` ` ${ ${ ?. ?? enum private sealed strict"
             .split(' ')
             .collect();
     let mut state = 1_u64;

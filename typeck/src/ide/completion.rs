@@ -38,7 +38,8 @@ pub fn complete(
     load_program(&mut checker, root, text, loader);
     let span = Span { file: checker.root_file(), start: offset, end: offset + CURSOR_NAME.len() as u32 };
     checker.notes.place_cursor(span);
-    match checker.templates.ids().find(|&id| holds(&checker.items, &checker.templates[id], span)) {
+    let holder = checker.templates.ids().find(|&id| holds(&checker.items, &checker.templates[id], span));
+    match holder {
         Some(template) => _ = checker.template_body(template),
         None => _ = checker.check_statements(checker.items.root()?),
     }
@@ -46,9 +47,12 @@ pub fn complete(
         check_program(&mut checker);
         checker.notes.take_surroundings()
     })?;
+    let viewer = holder.and_then(|template| checker.templates[template].env.self_type);
     let mut candidates = Describer { checker: &mut checker }.candidates(surroundings);
     let is_name = |name: &str| name != CURSOR_NAME && name.starts_with(|it: char| it.is_alphabetic() || it == '_');
     candidates.retain(|it| is_name(it.name.as_str()) && !jmf_mop::is_hidden(it.name.as_str()));
+    let private = checker.items.private_to_others(viewer);
+    candidates.retain(|it| it.declared.is_none_or(|declared| !private.contains(&declared)));
     Some(candidates)
 }
 

@@ -3,10 +3,10 @@
 use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::{Member, Name};
 use jmf_ir::ClassId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::Declarer;
-use super::{ClassDecl, Env};
+use super::{ClassDecl, Env, Items};
 use crate::Checker;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,6 +39,14 @@ impl Declarer<'_> {
             _ => return,
         };
         self.checker.items.private_members.0.entry(kind).or_default().insert(decl.class, name.span);
+    }
+}
+
+impl Items {
+    /// The places of the private members that code in this class, or outside any, cannot use.
+    pub fn private_to_others(&self, viewer: Option<ClassId>) -> FxHashSet<Span> {
+        let all = self.private_members.0.values().flatten();
+        all.filter(|&(&owner, _)| Some(owner) != viewer).map(|(_, &declared)| declared).collect()
     }
 }
 

@@ -46,6 +46,7 @@ pub(crate) fn for_unknown_name(wrong: Symbol) -> Option<String> {
         "Exception" | "RuntimeException" => "Error",
         "System" | "console" => "println(…)",
         "Math" | "sqrt" | "abs" | "min" | "max" | "pow" => "a send to a number, as in x.sqrt() or a.max(b)",
+        "strict" => return Some("to make a file strict, 'strict;' must come before everything else in it".into()),
         "Override" => return Some("an override needs no mark: leave it out".into()),
         name => return missing_import(name),
     };
