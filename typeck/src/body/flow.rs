@@ -241,12 +241,26 @@ impl Body<'_> {
         hint.filter(|&hint| !self.checker.fits(common, hint) && all_fit(self.checker, hint)).unwrap_or(common)
     }
 
+    /// Where all paths give tuples of one length, makes them give the same type.
+    fn unify_tuples(&mut self, join: &mut Join) {
+        let Some(ty) = self.checker.common_tuple(join.results.iter().map(|result| result.ty)) else { return };
+        for arm in &mut join.arms {
+            if let Some(result) = arm.result.filter(|result| result.ty != ty) {
+                self.frame.code.resume(arm.block);
+                arm.result = Some(self.coerce(result, ty, self.checker.here()));
+                self.frame.code.suspend();
+            }
+        }
+        join.results.iter_mut().for_each(|result| result.ty = ty);
+    }
+
     /// Goes on at the join, with the value of whichever path came.
-    pub(super) fn join_results(&mut self, join: Join, want: Want) -> Typed {
+    pub(super) fn join_results(&mut self, mut join: Join, want: Want) -> Typed {
         if matches!(want, Want::Nothing) {
             self.frame.resume(join);
             return self.nothing();
         }
+        self.unify_tuples(&mut join);
         let ty = self.join_type(&join, want.hint());
         let is_self =
             join.telling_results().all(|result| result.is_self || matches!(result.ty, ClassId::NEVER | ClassId::NULL));

@@ -51,6 +51,9 @@ impl Body<'_> {
     }
 
     fn operation_hint(&mut self, class: ClassId, name: Symbol) -> Option<String> {
+        if name == KnownOperation::At.symbol() && self.checker.tuple_elements(class).is_some() {
+            return Some("a tuple is no list: write .first, .second and so on, or var (a, b) = …".into());
+        }
         if self.holds_function(class, name) {
             return Some(format!("'{name}' is a slot; to call the function in it, write (e.{name})(…)"));
         }

@@ -63,6 +63,10 @@ impl Checker {
             let element = self.common_type(a, b);
             return self.program.list_of(element);
         }
+        // The superclasses of tuples are the library's own affair.
+        if self.tuple_elements(a).is_some() {
+            return ClassId::OBJ;
+        }
         let ancestors = self.program[a].order.clone();
         ancestors.into_iter().find(|&ancestor| self.is_subtype(b, ancestor)).unwrap_or(ClassId::OBJ)
     }

@@ -33,6 +33,23 @@ impl Checker {
         matches!(*kind, ClassKind::Applied(applied, _) if self.makes_tuples(applied)).then(|| self.program.parts(kind))
     }
 
+    /// The tuple type that each of these converts to, if all are tuples of one length, or have no value.
+    pub(crate) fn common_tuple(&mut self, types: impl Iterator<Item = ClassId>) -> Option<ClassId> {
+        let mut types = types.filter(|&ty| ty != ClassId::NEVER);
+        let first = types.next().filter(|&first| self.tuple_elements(first).is_some())?;
+        types.try_fold(first, |common, ty| self.joined_tuples(common, ty))
+    }
+
+    fn joined_tuples(&mut self, a: ClassId, b: ClassId) -> Option<ClassId> {
+        if a == b {
+            return Some(a);
+        }
+        let (a, b) = self.tuple_elements(a).zip(self.tuple_elements(b)).filter(|(a, b)| a.len() == b.len())?;
+        let join = |(a, b)| self.joined_tuples(a, b).unwrap_or_else(|| self.common_type(a, b));
+        let elements: Vec<_> = a.into_iter().zip(b).map(join).collect();
+        Some(self.tuple_of(&elements, self.here()))
+    }
+
     pub(super) fn makes_tuples(&self, applied: Applied) -> bool {
         BY_LENGTH.iter().any(|&known| applied == Applied::Generic(self.program.known_class(known)))
     }
