@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use jmf_fuzz::{Comparer, Corpus, Mode, Reached, compile, generate, json_program};
+use jmf_fuzz::{Comparer, Corpus, Match, Mode, Reached, compile, generate, json_program, verdict};
 
 fn comparer() -> Comparer {
     Comparer::new(Path::new(env!("CARGO_BIN_EXE_jmf")))
@@ -16,6 +16,29 @@ fn random_programs_behave_alike_in_every_mode() {
         if let Err((_, fault)) = comparer().compare(&generate(seed), modes) {
             panic!("{fault}\nShrink it with: jmf-fuzz programs --seed {seed} --count 1");
         }
+    }
+}
+
+/// `MATCH_SEEDS` asks for more.
+fn match_seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("MATCH_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}
+
+#[test]
+fn the_checker_judges_a_case_as_trying_every_value_does() {
+    let mut kinds = std::collections::HashSet::new();
+    for case in match_seeds(80).map(Match::new) {
+        let (misses, useless) = verdict(&case);
+        assert_eq!((misses, &useless), (case.misses_a_value(), &case.useless_arms()), "{case}");
+        kinds.insert((misses, useless.is_empty()));
+    }
+    assert!(kinds.len() >= 3, "{kinds:?}");
+}
+
+#[test]
+fn each_value_takes_the_first_arm_that_fits() {
+    for program in match_seeds(8).map(|seed| Match::new(seed).into_statements()) {
+        comparer().compare(&program, &[Mode::Native]).unwrap_or_else(|(_, fault)| panic!("{fault}, in:\n{program}"));
     }
 }
 

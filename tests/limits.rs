@@ -250,3 +250,43 @@ fn writing_every_attribute_of_a_wide_class() {
         prints_in(&["run"], &source, "1008");
     }
 }
+
+/// Two of the pigeons share a hole, which no search can show quickly.
+fn pigeons(holes: usize, ending: &str) -> String {
+    let names = |count, prefix: &str| (0..count).map(|it| format!("{prefix}{it}")).collect::<Vec<_>>().join(",");
+    let arm = |a, b, hole| {
+        let pattern = |pigeon| if pigeon == a || pigeon == b { format!("H.h{hole}") } else { "_".into() };
+        (0..=holes).map(pattern).collect::<Vec<_>>().join(",") + " -> 1;\n"
+    };
+    let arms = each(holes + 1, |a| each(a, |b| each(holes, |hole| arm(a, b, hole))));
+    let subjects = names(holes + 1, "p");
+    format!("enum H {{ {} }}\nf({subjects}:H):Int = case {subjects} {{ {arms}{ending} }};", names(holes, "h"))
+}
+
+#[test]
+fn the_combinations_of_a_case() {
+    assert_eq!(jmf("check", &pigeons(4, "")).status, Some(0));
+    is_refused(&pigeons(14, ""), "case-too-complex", "too many combinations");
+    assert_eq!(jmf("check", &pigeons(14, "else 2")).status, Some(0));
+}
+
+#[test]
+fn a_large_enum_and_a_case_over_it() {
+    let source = |arms| {
+        let (values, arms) = (each(3_000, |it| format!("V{it},")), each(arms, |it| format!("E.V{it} -> {it} * 2;")));
+        format!("enum E {{ {values} }}\nf(e:E):Int = case e {{ {arms} }};\nprintln(E.values().map(f).sum());")
+    };
+    prints(&source(3_000), "8997000");
+    is_refused(&source(2_999), "missed-case", "E.V2999");
+}
+
+#[test]
+fn an_exhaustive_case_that_is_wide_or_long() {
+    let flags = each(60, |it| format!("a{it},b{it},")) + "last";
+    let arm = |pair| each(60, |it| if it == pair { "true,true," } else { "_,_," }.into()) + "_ -> 1;";
+    let wide =
+        format!("strict;\nf({flags}:Bool):Int = case {flags} {{ {} {}_ -> 0 }};", each(60, arm), "_,_,".repeat(60));
+    assert_eq!(jmf("check --deny-warnings", &wide).status, Some(0));
+    let long = format!("strict;\nf(xs:[Int]):Int = case xs {{ [{}] -> 1; [] -> 0 }};", "1,".repeat(20_000));
+    is_refused(&long, "missed-case", "no arm for");
+}

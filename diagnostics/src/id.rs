@@ -75,6 +75,9 @@ ids! {
     EqualsWithoutHash "equals-without-hash",
     ImpossibleComparison "impossible-comparison",
     BadSilencer "bad-silencer",
+    MissedCase "missed-case",
+    UnreachableArm "unreachable-arm",
+    CaseTooComplex "case-too-complex",
 }
 
 impl Id {
@@ -94,6 +97,7 @@ impl Id {
                 | EqualsWithoutHash
                 | ImpossibleComparison
                 | BadSilencer
+                | UnreachableArm
         )
     }
 }

@@ -79,6 +79,11 @@ fn run_phases(path: &Path, text: &str) -> Result<Reached, String> {
     Ok(Reached::Codegen)
 }
 
+pub fn diagnostics(text: &str) -> Vec<Diagnostic> {
+    let path = source_path(Path::new("program.jmf"));
+    jmf_typeck::check(path, decoded(text.as_bytes()), &Files, Options::default()).take_diagnostics()
+}
+
 fn decoded(bytes: &[u8]) -> Text {
     let decoded = jmf_diagnostics::decode(bytes);
     Text { text: decoded.text, problem: decoded.problem }

@@ -4,6 +4,7 @@
 mod generator;
 mod in_process;
 mod json;
+mod matches;
 mod modes;
 mod mutation;
 mod shrink;
@@ -14,6 +15,7 @@ use std::time::Duration;
 pub use generator::generate;
 pub use in_process::{Reached, compile};
 pub use json::json_program;
+pub use matches::{Match, verdict};
 pub use modes::{Comparer, Mode};
 pub use mutation::Corpus;
 pub use shrink::shrink;

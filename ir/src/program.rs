@@ -5,7 +5,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use jmf_diagnostics::{Sources, Span, Symbol};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::flags::FlagTable;
 use crate::searches::Indexes;
@@ -81,6 +81,7 @@ pub struct Program {
     pub(crate) classes_by_kind: FxHashMap<ClassKind, ClassId>,
     pub(crate) known_classes: FxHashMap<KnownClass, ClassId>,
     pub(crate) flags: FlagTable,
+    pub(crate) sealed: FxHashSet<ClassId>,
     pub(crate) indexes: Indexes,
     functions_by_origin: FxHashMap<Origin, FuncId>,
     selectors: IndexSet<Selector, FxBuildHasher>,
@@ -102,6 +103,7 @@ impl Default for Program {
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),
             known_classes: FxHashMap::default(),
             flags: FlagTable::default(),
+            sealed: FxHashSet::default(),
             indexes: Indexes::default(),
             functions_by_origin: FxHashMap::default(),
             selectors: IndexSet::default(),

@@ -143,6 +143,24 @@ impl Program {
         self[class].order.contains(&ClassId::CLASSIFIER)
     }
 
+    /// For an application of a generic class, that class.
+    pub fn declared_class(&self, class: ClassId) -> ClassId {
+        if let ClassKind::Applied(Applied::Generic(generic), _) = self[class].kind { generic } else { class }
+    }
+
+    pub fn seal(&mut self, class: ClassId) {
+        self.sealed.insert(class);
+    }
+
+    pub fn has_sealed_classes(&self) -> bool {
+        !self.sealed.is_empty()
+    }
+
+    /// Whether the class is declared `sealed`, which leaves it without instances of its own.
+    pub fn is_sealed(&self, class: ClassId) -> bool {
+        self.has_sealed_classes() && self.sealed.contains(&self.declared_class(class))
+    }
+
     /// Whether the class or a superclass can gain and lose members while the program runs.
     pub fn can_change(&self, class: ClassId) -> bool {
         self[class].order.iter().any(|&ancestor| self[ancestor].is_open)

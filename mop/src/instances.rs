@@ -92,6 +92,7 @@ pub fn why_no_instances(program: &Program, class: ClassId) -> Option<String> {
         && record.reads_as.is_none()
         && (matches!(class, ClassId::OBJ | ClassId::CLASS | ClassId::ERROR) || class > ClassId::LIST);
     let reason = match record.missing_operation {
+        _ if program.is_sealed(class) => "it is sealed, and only its subclasses have instances".into(),
         Some(operation) => format!("its operation '{operation}' is abstract"),
         None if is_ordinary => return None,
         None => "its values are not made by allocation".into(),

@@ -116,3 +116,12 @@ fn private_members_are_offered_only_inside_their_class() {
 fn nothing_is_offered_in_the_text_of_a_backtick_string() {
     assert_eq!(signatures(&mut Client::new(), "var p = 1; `one ${p}\np.‸`;"), [""; 0]);
 }
+
+#[test]
+fn the_values_of_an_enum() {
+    let light = "enum Light { Red, Green }\n";
+    offers(&format!("{light}println(Light.‸);"), &["Light.Red", "Light.Green", "values():[Light]"]);
+    offers(&format!("{light}println(Light.Red.‸);"), &["name:Str", "ordinal:Int"]);
+    let in_pattern = format!("{light}f(light:Light):Int = case light {{ Light.‸ -> 1 }};");
+    assert_eq!(signatures(&mut Client::new(), &in_pattern), ["Light.Red", "Light.Green"]);
+}

@@ -72,3 +72,13 @@ fn formatting_keeps_line_ends_and_leaves_broken_text_alone() {
     assert_eq!(edits, json!([{ "range": range((0, 0), (1, 0)), "newText": "x := 1;\r\n" }]));
     assert_eq!(client.ask("formatting", "x:=;"), json!([]));
 }
+
+#[test]
+fn closed_families_are_described() {
+    let light = "enum Light { Red, Green }\n";
+    assert_eq!(hover(&format!("{light}println(Li‸ght.Red);")), "```jmf\nenum Light { Red, Green }\n```");
+    assert_eq!(hover(&format!("{light}println(Light.R‸ed);")), "```jmf\nLight.Red\n```");
+    assert_eq!(hover("sealed class Tr‸ee {}"), "```jmf\nsealed class Tree\n```");
+    let in_pattern = format!("{light}f(light:Light):Int = case light {{ Light.Gr‸een -> 1 else 2 }};");
+    assert_eq!(Client::new().ask("definition", &in_pattern)["range"], range((0, 18), (0, 23)));
+}

@@ -9,6 +9,7 @@ use jmf_mop::{Outcome, Unavailable, World};
 use crate::classes::{Classes, Mirror};
 use crate::code::{Templates, instantiate};
 use crate::comptime::{Comptime, Options};
+use crate::families::Families;
 use crate::ide::Notes;
 use crate::items::{Entity, Items};
 use crate::lints::Lints;
@@ -25,6 +26,7 @@ pub struct Checker {
     pub(crate) classes: Classes,
     pub(crate) comptime: Comptime,
     pub(crate) templates: Templates,
+    pub(crate) families: Families,
     pub(crate) notes: Notes,
     pub(crate) lints: Lints,
 }

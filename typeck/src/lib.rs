@@ -12,6 +12,7 @@ mod checker;
 mod classes;
 mod code;
 mod comptime;
+mod families;
 mod ide;
 mod items;
 mod lints;

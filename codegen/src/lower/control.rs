@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, InstructionData, TrapCode};
 use index_vec::{IndexVec, index_vec};
 use jmf_ir::{BlockId, ClassId, Edge, Inst, Op, Term, ValueId};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::conditions::is_condition;
@@ -52,8 +52,19 @@ impl<'a> Lowering<'a, '_> {
 
         let handlers: FxHashSet<_> = handlers(function).collect();
         let mut exits: IndexVec<BlockId, State> = IndexVec::new();
+        let mut absorbed: FxHashMap<BlockId, BlockId> = FxHashMap::default();
         for (id, block) in function.blocks.iter_enumerated() {
+            if let Some(&head) = absorbed.get(&id) {
+                exits.push(exits[head].clone());
+                continue;
+            }
             self.start_block(id, handlers.contains(&id), &exits);
+            if let Some(chain) = self.chain_from(id, &use_counts) {
+                absorbed.extend(chain.absorbed().map(|link| (link, id)));
+                self.lower_chain(&chain);
+                exits.push(std::mem::take(&mut self.state));
+                continue;
+            }
             // A test that only decides the branch is not made into a `Bool` first.
             let last = block.insts.iter().rfind(|inst| !matches!(inst.op, Op::Const(_)));
             let decider = last.filter(|inst| {
@@ -141,7 +152,7 @@ impl<'a> Lowering<'a, '_> {
             && choices().all(|(&value, _)| matches!(self.ty(value), ClassId::INT | ClassId::BOOL))
     }
 
-    fn target(&mut self, edge: &Edge) -> Target {
+    pub(super) fn target(&mut self, edge: &Edge) -> Target {
         for &value in self.roots.loops.get(&edge.block).into_iter().flatten() {
             self.ensure_loaded(value);
         }

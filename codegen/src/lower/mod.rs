@@ -11,6 +11,7 @@ mod fields;
 mod frame;
 mod memory;
 mod prims;
+mod switches;
 mod vectors;
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, SourceLoc, StackSlotData, StackSlotKind, types};

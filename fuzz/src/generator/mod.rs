@@ -14,6 +14,7 @@ mod template;
 
 use fastrand::Rng;
 
+use crate::Match;
 use crate::modes::MAY_FAIL;
 use model::{Attribute, Class, Context, Signature, Type, Variable};
 
@@ -73,6 +74,9 @@ impl Generator {
             self.write_classes();
         }
         (0..self.random.usize(1..=MOST_SCENARIOS)).for_each(|number| self.scenario(number));
+        if self.chance(30) {
+            self.text += &Match::new(self.random.u64(..)).into_statements();
+        }
         if self.chance(40) {
             self.sends_left = 3;
             let context = Context { sendable: self.operations.len(), ..Context::WITH_OBJECTS };

@@ -1,6 +1,6 @@
 //! The operations of `Class` through which a metaclass has its say.
 
-use crate::{ClassId, Operation, Program};
+use crate::{ClassId, KnownClass, Operation, Program};
 
 macro_rules! hooks {
     ($($(#[$doc:meta])* $variant:ident $name:literal $arity:literal,)*) => {
@@ -8,20 +8,25 @@ macro_rules! hooks {
         #[non_exhaustive]
         pub enum Hook {
             $($(#[$doc])* $variant,)*
+            /// Declared by `Family`. In a metaclass that does not extend that, an operation of this name is no hook.
+            Cases,
         }
 
         impl Hook {
+            /// Those that `Class` declares.
             pub const ALL: &[Hook] = &[$(Hook::$variant,)*];
 
             pub const fn name(self) -> &'static str {
                 match self {
                     $(Hook::$variant => $name,)*
+                    Hook::Cases => "cases",
                 }
             }
 
             pub const fn arity(self) -> usize {
                 match self {
                     $(Hook::$variant => $arity,)*
+                    Hook::Cases => 0,
                 }
             }
         }
@@ -65,6 +70,7 @@ impl Hook {
 impl Program {
     /// The operation with which `class`'s metaclass overrides a hook, if it does.
     pub fn hook(&self, class: ClassId, hook: Hook) -> Option<&Operation> {
-        self.find_hook(class, hook.name(), hook.arity())
+        let is_hook = hook != Hook::Cases || self.inherits_known(self[class].metaclass, KnownClass::Family);
+        self.find_hook(class, hook.name(), hook.arity()).filter(|_| is_hook)
     }
 }

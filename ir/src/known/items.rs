@@ -58,6 +58,9 @@ known! {
         BufferOf "BufferOf",
         TableOf "TableOf",
         Range "Range",
+        Family "Family",
+        Enum "Enum",
+        EnumOf "EnumOf",
         List "_List",
         ListIterator "_ListIterator",
         Value "_Value",
@@ -90,6 +93,7 @@ known! {
         // What syntax stands for.
         Text "_text",
         Equal "_equal",
+        Same "same",
         PrependReversed "_prependReversed",
         Narrow "_narrow",
         Apply "_apply",
@@ -208,6 +212,11 @@ known! {
         ConstructorName Constructor "name",
         ConstructorParameters Constructor "parameters",
         ConstructorFunction Constructor "#_function",
+
+        SlotName Slot "name",
+        SlotValue Slot "value",
+
+        EnumValueNames Enum "valueNames",
 
         ErrorMessage Error "message",
 

@@ -7,9 +7,11 @@ mod arguments;
 mod assignment;
 mod branches;
 mod calls;
+mod case;
 mod closures;
 mod conversions;
 mod creation;
+mod decisions;
 mod destructuring;
 mod entry;
 mod exceptions;
@@ -19,6 +21,7 @@ mod interpolation;
 mod intrinsics;
 mod literals;
 mod loops;
+mod named_values;
 mod names;
 mod observations;
 mod operators;
@@ -129,7 +132,7 @@ impl Body<'_> {
             ExprKind::Block(statements) => self.block(statements, span, want),
             ExprKind::Get { receiver, name } => {
                 let receiver = self.expr(*receiver, Want::Any);
-                self.get(receiver, *name)
+                self.named_value(receiver, *name).unwrap_or_else(|| self.get(receiver, *name))
             }
             ExprKind::Send { receiver, name, type_args, args } => {
                 let receiver = self.expr(*receiver, Want::Any);
@@ -156,7 +159,7 @@ impl Body<'_> {
             ExprKind::Break => self.leave_loop(Jump::Break, span),
             ExprKind::Continue => self.leave_loop(Jump::Continue, span),
             ExprKind::Case { subjects, arms, otherwise } => self.case(subjects, arms, *otherwise, span, want),
-            ExprKind::Guarded { .. } => self.unsupported(span),
+            ExprKind::Guarded { .. } => unreachable!("only an arm has a guard"),
             ExprKind::Try { body, catches, finally } => self.try_finally(*body, catches, *finally, want),
             ExprKind::Throw(error) => self.throw(*error, span),
             ExprKind::Closure { params, result, body } => self.closure(params, *result, *body, span, want.into()),

@@ -1,207 +1,238 @@
-//! `case`, and its patterns.
+//! Checks the patterns of a `case`, and flattens each arm's to a row of tests.
 
-use jmf_diagnostics::{Id, Span, Symbol};
+use jmf_diagnostics::{Diagnostic, Id, Span, Symbol};
 use jmf_grammar::ast::{Arm, ExprId, ExprKind, Literal, Name, Pattern, PatternKind};
-use jmf_ir::{ClassId, KnownFunction, Prim};
+use jmf_ir::{ClassId, Value};
+use rustc_hash::FxHashMap;
 
-use super::flow::Join;
-use super::{Body, Typed, Want};
+use super::Body;
+use crate::families::{Check, Matrix, Nullness, Part, PlaceId, Row, Step, Subject, Test};
 use crate::items::Entity;
 use crate::report::count_arguments;
 use crate::stack::grow_stack;
 
-/// One arm's patterns while they are being matched.
-struct Matching {
-    fails: Join,
-    bound: Vec<Symbol>,
+const UNKNOWN: Subject = Subject { ty: ClassId::UNKNOWN, null: Nullness::Tolerated };
+
+/// Writes one row.
+pub(super) struct Flattener<'a, 'b> {
+    body: &'a mut Body<'b>,
+    matrix: &'a mut Matrix,
+    /// Whether the arm reads every slot that it names, each time that it is tried.
+    reads_eagerly: bool,
+    steps: Vec<Step>,
+    /// Comparisons that wait until the tests are done.
+    comparisons: Vec<Step>,
+    bindings: Vec<(Name, PlaceId)>,
+    bound: FxHashMap<Symbol, (PlaceId, Span)>,
 }
 
 impl Body<'_> {
-    pub(super) fn case(
-        &mut self,
-        subjects: &[ExprId],
-        arms: &[Arm],
-        otherwise: Option<ExprId>,
-        span: Span,
-        want: Want,
-    ) -> Typed {
-        let mut done = self.frame.fork();
-        let subjects: Vec<_> =
-            subjects.iter().map(|&subject| self.initial_value(subject, None, super::Purpose::TypeArgument)).collect();
-        for arm in arms {
-            let mut matching = Matching { fails: self.frame.fork(), bound: Vec::new() };
-            self.scoped(self.span(arm.body).end, |body| {
-                if arm.patterns.len() != subjects.len() {
-                    let message = format!(
-                        "this arm needs one pattern for each subject: {}, not {}",
-                        subjects.len(),
-                        arm.patterns.len()
-                    );
-                    body.error(Id::BadPattern, arm.patterns[0].span, message);
-                }
-                for (position, pattern) in arm.patterns.iter().enumerate() {
-                    let subject = subjects.get(position).filter(|_| arm.patterns.len() == subjects.len());
-                    let subject = subject.copied().unwrap_or_else(|| body.unknown());
-                    body.pattern(pattern, subject, &mut matching);
-                }
-                body.arm(&mut done, arm.body, want);
-            });
-            self.frame.resume(matching.fails);
-        }
-        match otherwise {
-            Some(otherwise) => self.arm(&mut done, otherwise, want),
-            None => {
-                self.at(span);
-                let subjects = self.make_list(&subjects, ClassId::LIST);
-                self.call_library(KnownFunction::FailMatch, &[], &[subjects.value], ClassId::NEVER);
-            }
-        }
-        self.join_results(done, want)
+    /// The one place that says whether `null` is among the cases of a type.
+    pub(super) fn subject_of(&mut self, ty: ClassId) -> Subject {
+        let null = if self.checker.items[self.env.module].is_strict { Nullness::Never } else { Nullness::Tolerated };
+        Subject { ty: self.checker.upper_class(ty), null }
     }
 
-    fn pattern(&mut self, pattern: &Pattern, subject: Typed, matching: &mut Matching) {
-        self.at(pattern.span);
+    pub(super) fn matched_slot_type(&mut self, class: ClassId, name: Name) -> ClassId {
+        match self.checker.upper_class(class) {
+            class @ (ClassId::DYN | ClassId::UNKNOWN) => class,
+            class => self.checker.slot_type(class, name),
+        }
+    }
+}
+
+impl<'a, 'b> Flattener<'a, 'b> {
+    pub fn new(body: &'a mut Body<'b>, matrix: &'a mut Matrix, reads_eagerly: bool) -> Self {
+        let (steps, comparisons, bindings) = (Vec::new(), Vec::new(), Vec::new());
+        Flattener { body, matrix, reads_eagerly, steps, comparisons, bindings, bound: FxHashMap::default() }
+    }
+
+    pub fn row(mut self, arm: &Arm) -> Row {
+        let (given, wanted) = (arm.patterns.len(), self.matrix.subjects.len());
+        if given != wanted {
+            let message = format!("this arm needs one pattern for each subject: {wanted}, not {given}");
+            self.body.error(Id::BadPattern, arm.patterns[0].span, message);
+        }
+        for (position, pattern) in arm.patterns.iter().enumerate() {
+            match self.matrix.subjects.get(position).filter(|_| given == wanted) {
+                Some(&subject) => self.pattern(pattern, Part::Subject(position), subject),
+                None => self.pattern(pattern, Part::Unknown, UNKNOWN),
+            }
+        }
+        let is_conditional = !self.comparisons.is_empty() || arm.guard_and_body(&self.body.exprs).0.is_some();
+        self.steps.append(&mut self.comparisons);
+        let span = Span { end: arm.patterns[given - 1].span.end, ..arm.patterns[0].span };
+        Row { steps: self.steps, bindings: self.bindings, is_conditional, span }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, part: Part, subject: Subject) {
+        let (place, span) = (self.matrix.place(part), pattern.span);
+        let test = |check| Test { place, check, subject, span };
+        self.body.at(span);
+        self.body.is_broken |= subject.ty == ClassId::UNKNOWN;
         grow_stack(|| match &pattern.kind {
             PatternKind::Wildcard => {}
-            PatternKind::Tuple(patterns) => {
-                let elements = self.match_tuple(subject, patterns.len(), pattern.span, &mut matching.fails);
-                patterns.iter().zip(elements).for_each(|(pattern, element)| self.pattern(pattern, element, matching));
+            PatternKind::Name(name) => self.name(*name, place, subject),
+            PatternKind::Literal(literal) => {
+                let value = self.literal(literal, subject.ty);
+                self.require(test(Check::Literal(value)), self.body.checker.program.class_of(value));
             }
-            PatternKind::EnumValue { .. } => _ = self.unsupported(pattern.span),
-            PatternKind::Name(name) => self.name_pattern(*name, subject, matching),
-            PatternKind::Literal(literal) => self.literal_pattern(literal, subject, pattern.span, matching),
-            PatternKind::List { elements, rest } => {
-                self.list_pattern(elements, rest.as_deref(), subject, pattern.span, matching)
-            }
+            PatternKind::EnumValue { class, name } => self.named_value(*class, *name, test),
+            PatternKind::List { elements, rest } => self.list(elements, rest.as_deref(), test(Check::Empty)),
             PatternKind::Instance { class, args } => {
-                self.instance_pattern(*class, args, subject, pattern.span, matching)
+                let class = self.pattern_class(*class, subject);
+                self.require(test(Check::Instance(class)), class);
+                self.slots(class, args, place, span);
             }
+            PatternKind::Tuple(elements) => self.tuple(elements, test(Check::Tuple(elements.len()))),
         });
     }
 
-    fn require(&mut self, truth: Typed, matching: &mut Matching) {
-        self.frame.branch(truth.value, &mut matching.fails);
-    }
-
-    fn name_pattern(&mut self, name: Name, subject: Typed, matching: &mut Matching) {
-        match self.locals.find(name.symbol).filter(|_| matching.bound.contains(&name.symbol)) {
-            Some(first) => {
-                let first = self.read_local(first);
-                let is_equal = self.equal(first, subject);
-                self.require(is_equal, matching);
-            }
-            None => {
-                matching.bound.push(name.symbol);
-                self.declare(name, subject);
-            }
+    fn name(&mut self, name: Name, place: PlaceId, subject: Subject) {
+        if let Some(&first) = self.bound.get(&name.symbol) {
+            let steps = if self.reads_eagerly { &mut self.steps } else { &mut self.comparisons };
+            return steps.push(Step::Same([first, (place, name.span)]));
         }
+        self.refuse_bare_case(name, subject);
+        self.bound.insert(name.symbol, (place, name.span));
+        self.bindings.push((name, place));
     }
 
-    /// Reports a pattern for values of this type, if the subject can never be one.
-    fn refuse_impossible(&mut self, ty: ClassId, subject: Typed, span: Span) {
-        let class = self.checker.upper_class(subject.ty);
-        let is_closed = |body: &Self, ty| {
-            matches!(ty, ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::STR)
-                || body.checker.program.element_of(ty).is_some()
+    /// `Red` for `Light.Red`, or `Leaf` for `Leaf()`, would match everything.
+    fn refuse_bare_case(&mut self, name: Name, subject: Subject) {
+        let checker = &mut *self.body.checker;
+        if self.reads_eagerly || !checker.is_closed(subject.ty) {
+            return;
+        }
+        let meant = match checker.items.find_visible(&self.body.env, name.symbol).map(|it| it.entity.clone()) {
+            _ if checker.named_value(subject.ty, name.symbol, name.span).is_some() => {
+                format!("{}.{}", checker.name_of(subject.ty), name.symbol)
+            }
+            Some(Entity::Class(decl)) if checker.is_closed(checker.items[decl].class) => format!("{}(…)", name.symbol),
+            _ => return,
         };
-        let is_related = self.checker.is_subtype(ty, class) || self.checker.is_subtype(class, ty);
-        if !is_related && (is_closed(self, ty) || is_closed(self, class)) {
-            let message =
-                format!("this pattern matches {}, but the subject is {}", self.name_of(ty), self.name_of(subject.ty));
-            self.error(Id::BadPattern, span, message);
+        let message = format!("'{}' on its own is a new variable, which matches everything", name.symbol);
+        self.body.report(Diagnostic::error(Id::BadPattern, name.span, message).note(format!("write {meant}")));
+    }
+
+    fn literal(&mut self, literal: &Literal, ty: ClassId) -> Value {
+        match *literal {
+            Literal::Int(number) if ty == ClassId::FLOAT => Value::float(number as f64),
+            Literal::Int(number) => Value::Int(number),
+            Literal::Float(number) => Value::float(number),
+            Literal::Bool(truth) => Value::Bool(truth),
+            Literal::Str(ref text) => self.body.checker.program.heap.string(text),
+            Literal::Null => Value::Null,
         }
     }
 
-    fn literal_pattern(&mut self, literal: &Literal, subject: Typed, span: Span, matching: &mut Matching) {
-        let value = self.literal(literal, Want::Like(subject.ty));
-        self.refuse_impossible(value.ty, subject, span);
-        let is_equal = self.equal(value, subject);
-        self.require(is_equal, matching);
+    fn named_value(&mut self, class: ExprId, name: Name, test: impl Fn(Check) -> Test) {
+        let class = self.body.checker.value_type(&self.body.env, class);
+        match self.body.value_in_pattern(class, name) {
+            Some(value) => self.require(test(Check::Named(value)), self.body.checker.program.class_of(value)),
+            None => self.body.is_broken = true,
+        }
     }
 
-    fn narrowed(&mut self, subject: Typed, ty: ClassId, span: Span, matching: &mut Matching) -> Typed {
-        self.refuse_impossible(ty, subject, span);
-        let is_instance = self.is_instance(subject, ty);
-        self.require(is_instance, matching);
-        let boxed = if subject.ty == ty { subject } else { self.converted(subject, ClassId::OBJ) };
-        self.converted(boxed, ty)
+    /// Adds a test that only values of this type pass, and reports it if the subject can never be one.
+    fn require(&mut self, test: Test, ty: ClassId) {
+        self.steps.push(Step::Test(test));
+        let (checker, class) = (&mut *self.body.checker, test.subject.ty);
+        self.body.is_broken |= ty == ClassId::UNKNOWN;
+        let is_related = checker.is_subtype(ty, class) || checker.is_subtype(class, ty);
+        let is_final = |ty| {
+            matches!(ty, ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::STR)
+                || checker.program.element_of(ty).is_some()
+        };
+        if !is_related && (is_final(ty) || is_final(class) || matches!(test.check, Check::Named(_))) {
+            let [ty, class] = [ty, class].map(|it| checker.name_of(it));
+            let message = format!("this pattern matches {ty}, but the subject is {class}");
+            self.body.error(Id::BadPattern, test.span, message);
+        }
     }
 
-    fn list_pattern(
-        &mut self,
-        elements: &[Pattern],
-        rest: Option<&Pattern>,
-        subject: Typed,
-        span: Span,
-        matching: &mut Matching,
-    ) {
-        let class = self.checker.upper_class(subject.ty);
-        let mut list = self.narrowed(subject, ClassId::LIST, span, matching);
-        let element = match (self.checker.program.element_of(class), class) {
+    fn list(&mut self, elements: &[Pattern], rest: Option<&Pattern>, mut test: Test) {
+        let element = match (self.body.checker.program.element_of(test.subject.ty), test.subject.ty) {
             (Some(element), _) => element,
-            (None, ClassId::OBJ | ClassId::DYN) => class,
+            (None, class @ (ClassId::OBJ | ClassId::DYN)) => class,
             (None, _) => ClassId::UNKNOWN,
         };
-        let ty = self.checker.program.list_of(element);
-        list = self.converted(list, ty);
+        let ty = self.body.checker.program.list_of(element);
+        let mut part = self.matrix.part(test.place);
+        if !matches!(part, Part::Tail(_)) {
+            self.require(Test { check: Check::List(ty), ..test }, ClassId::LIST);
+        }
+        let element = self.body.subject_of(element);
         for pattern in elements {
-            let is_empty = self.is_empty_list(list);
-            let has_more = self.prim(Prim::Not, &[is_empty], ClassId::BOOL);
-            self.require(has_more, matching);
-            let head = self.head(list, element);
-            self.pattern(pattern, Typed::new(head.value, element), matching);
-            list = self.tail(list);
+            self.steps.push(Step::Test(Test { check: Check::NotEmpty, ..test }));
+            self.pattern(pattern, Part::Head(test.place), element);
+            part = Part::Tail(test.place);
+            (test.place, test.subject) = (self.matrix.place(part), Subject { ty, null: Nullness::Never });
         }
         match rest {
-            Some(rest) => self.pattern(rest, list, matching),
-            None => {
-                let is_empty = self.is_empty_list(list);
-                self.require(is_empty, matching);
+            Some(rest) => self.pattern(rest, part, test.subject),
+            None => self.steps.push(Step::Test(Test { check: Check::Empty, ..test })),
+        }
+    }
+
+    /// A subject that can be no such tuple is reported where the test is written.
+    fn tuple(&mut self, elements: &[Pattern], test: Test) {
+        self.steps.push(Step::Test(test));
+        let types = self.body.checker.tuple_elements(test.subject.ty).filter(|types| types.len() == elements.len());
+        for (position, pattern) in elements.iter().enumerate() {
+            let subject = match (&types, test.subject.ty) {
+                (Some(types), _) => self.body.subject_of(types[position]),
+                (None, class @ (ClassId::OBJ | ClassId::DYN)) => self.body.subject_of(class),
+                (None, _) => UNKNOWN,
+            };
+            self.pattern(pattern, Part::Element(test.place, position), subject);
+        }
+    }
+
+    fn slots(&mut self, class: ClassId, args: &[Pattern], place: PlaceId, span: Span) {
+        let checker = &mut *self.body.checker;
+        checker.prepare_members(class);
+        let constructor = checker.program.find_constructor(class, None, args.len()).cloned();
+        let slots = constructor.map(|constructor| checker.callee(&constructor).params).unwrap_or_default();
+        if slots.len() != args.len() && class != ClassId::UNKNOWN && !checker.classes.is_incomplete(class) {
+            let message = format!(
+                "{} has no constructor that takes {}, for this pattern to name its slots",
+                checker.name_of(class),
+                count_arguments(&[args.len()])
+            );
+            self.body.error(Id::BadPattern, span, message);
+        }
+        for (position, pattern) in args.iter().enumerate() {
+            match slots.get(position) {
+                Some(&(symbol, _)) => self.slot(class, Name { symbol, span: pattern.span }, place, pattern),
+                None => self.pattern(pattern, Part::Unknown, UNKNOWN),
             }
         }
     }
 
-    fn instance_pattern(
-        &mut self,
-        class: ExprId,
-        args: &[Pattern],
-        subject: Typed,
-        span: Span,
-        matching: &mut Matching,
-    ) {
-        let class = self.pattern_class(class, subject);
-        let instance = self.narrowed(subject, class, span, matching);
-        self.checker.prepare_members(class);
-        let constructor = self.checker.program.find_constructor(class, None, args.len()).cloned();
-        let slots = constructor.map(|constructor| self.checker.callee(&constructor).params).unwrap_or_default();
-        if slots.len() != args.len() && class != ClassId::UNKNOWN && !self.checker.classes.is_incomplete(class) {
-            let message = format!(
-                "{} has no constructor that takes {}, for this pattern to name its slots",
-                self.name_of(class),
-                count_arguments(&[args.len()])
-            );
-            self.error(Id::BadPattern, span, message);
+    fn slot(&mut self, class: ClassId, name: Name, owner: PlaceId, pattern: &Pattern) {
+        let part = Part::Slot(owner, name.symbol);
+        if self.reads_eagerly {
+            self.steps.push(Step::Read(self.matrix.place(part), name.span));
+        } else if matches!(pattern.kind, PatternKind::Wildcard) {
+            return;
         }
-        for (position, pattern) in args.iter().enumerate() {
-            let slot = match slots.get(position) {
-                Some(&(symbol, _)) => self.get(instance, Name { symbol, span: pattern.span }),
-                None => self.unknown(),
-            };
-            self.pattern(pattern, slot, matching);
-        }
+        let ty = self.body.matched_slot_type(class, name);
+        let subject = self.body.subject_of(ty);
+        self.pattern(pattern, part, subject);
     }
 
     /// A generic class takes its arguments from the subject's type.
-    fn pattern_class(&mut self, written: ExprId, subject: Typed) -> ClassId {
-        if let ExprKind::Path(path) = &self.exprs.clone()[written].kind
-            && let Some(Entity::Class(decl)) = self.checker.lookup_path(&self.env, path)
-            && let decl = self.checker.items[decl].clone()
+    fn pattern_class(&mut self, written: ExprId, subject: Subject) -> ClassId {
+        let Body { checker, env, exprs, .. } = &mut *self.body;
+        if let ExprKind::Path(path) = &exprs[written].kind
+            && let Some(Entity::Class(decl)) = checker.lookup_path(env, path)
+            && let decl = checker.items[decl].clone()
             && !decl.params.is_empty()
-            && let class = self.checker.upper_class(subject.ty)
-            && let Some(inferred) = self.checker.application_below(&decl, class)
+            && let Some(inferred) = checker.application_below(&decl, subject.ty)
         {
             return inferred;
         }
-        self.checker.value_type(&self.env, written)
+        checker.value_type(env, written)
     }
 }

@@ -47,6 +47,9 @@ impl Body<'_> {
     /// Has the value and the type of the receiver. `site` tells this access from a get of the same name.
     pub(super) fn set(&mut self, receiver: Typed, name: Name, value: Arg, site: Span) -> Typed {
         self.at(name.span);
+        if self.refuse_named_target(receiver, name) {
+            return self.abandon(&[value]);
+        }
         let (class, slot) = (self.class_for_slot(receiver, name), self.checker.member_name(name));
         let value = match class {
             ClassId::DYN | ClassId::UNKNOWN => self.argument(value, Want::Like(class)).0,

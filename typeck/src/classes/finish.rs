@@ -31,6 +31,7 @@ impl Checker {
             self.program.heap[object].is_frozen = true;
         }
         record_missing_operation(&mut self.program, class);
+        self.refuse_extensible(class);
         self.classes.progress(class).finish_hook = Memo::Done(());
         Ok(())
     }

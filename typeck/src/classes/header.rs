@@ -56,6 +56,9 @@ impl Making<'_> {
             _ if self.checker.classes.package(self.class).is_some() => {
                 return known(KnownClass::Package);
             }
+            _ if self.checker.families.enum_values(self.class).is_some() => {
+                return self.checker.enum_metaclass(self.class);
+            }
             _ => {}
         }
         let Some(decl) = self.checker.decl_of(self.class) else { return ClassId::CLASS };

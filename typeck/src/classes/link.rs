@@ -96,6 +96,8 @@ impl Making<'_> {
                 self.checker.error(Id::BadSuperclass, span, format!("{name} extends {parent_name} twice"));
             } else if let Some(reason) = self.why_final(parent) {
                 self.checker.error(Id::BadSuperclass, span, format!("{name} cannot extend {parent_name}, {reason}"));
+            } else if let Some(refusal) = self.refuse_outsider(parent, span) {
+                self.checker.report(refusal);
             } else {
                 // A metaclass may have chosen it, so that nothing has waited for it yet.
                 self.checker.run_finish_hook(parent).ok();
@@ -105,6 +107,12 @@ impl Making<'_> {
             self.progress().is_incomplete = true;
         }
         usable
+    }
+
+    fn refuse_outsider(&mut self, parent: ClassId, span: Span) -> Option<Diagnostic> {
+        let root = self.checker.sealed_ancestor(parent)?;
+        let is_written = self.checker.written_supers(self.class).iter().any(|&(written, _)| written == parent);
+        self.checker.refuse_outsider(self.class, [parent, root], is_written, span)
     }
 
     fn why_final(&mut self, parent: ClassId) -> Option<String> {

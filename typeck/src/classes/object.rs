@@ -17,6 +17,9 @@ impl Making<'_> {
     pub(super) fn evaluate_declaration(&mut self) -> Option<()> {
         if !self.progress().is_adopted {
             self.construct_class()?;
+            if let Some(names) = self.checker.enum_names(self.class) {
+                self.set_slot(KnownSlot::EnumValueNames, names)?;
+            }
             self.assign_class_slots()?;
         }
         let name = self.get_slot(KnownSlot::ClassName)?;

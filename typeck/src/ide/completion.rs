@@ -70,7 +70,11 @@ fn holds(items: &Items, template: &Template, inner: Span) -> bool {
 impl Describer<'_> {
     fn candidates(&mut self, surroundings: Surroundings) -> Vec<Description> {
         match surroundings {
-            Surroundings::Member { class, known } => [self.ways_to_make(known), self.members_of(class)].concat(),
+            Surroundings::Member { class, known } => {
+                let values = known.map(|family| self.values_of(family)).unwrap_or_default();
+                [if values.is_empty() { self.ways_to_make(known) } else { values }, self.members_of(class)].concat()
+            }
+            Surroundings::NamedValues(family) => self.values_of(family),
             Surroundings::Package(env, scope) => {
                 let names: Vec<_> = self.checker.items.definitions(scope).keys().copied().collect();
                 self.describe_globals(&Env { scope, ..env }, names)
@@ -94,6 +98,11 @@ impl Describer<'_> {
             self.describe(name, &Referent::Global(entity, span))
         };
         names.into_iter().filter_map(describe).collect()
+    }
+
+    fn values_of(&mut self, family: ClassId) -> Vec<Description> {
+        let values = self.checker.named_values(family, self.checker.class_span(family));
+        values.keys().map(|&name| self.describe_value(family, name)).collect()
     }
 
     fn ways_to_make(&mut self, class: Option<ClassId>) -> Vec<Description> {

@@ -49,6 +49,7 @@ impl Describer<'_> {
             Referent::Local { declared, ty } => Some(self.describe_typed(name, NameKind::Variable, ty, Some(declared))),
             Referent::Global(ref entity, declared) => self.describe_entity(name, entity, declared),
             Referent::Slot { class } => self.describe_slot(class, name),
+            Referent::NamedValue { family } => Some(self.describe_value(family, name)),
             Referent::Send { class, after, ref args, result } => {
                 if let Some(operation) = self.checker.program.find_operation(class, after, name, args.len()).cloned() {
                     return Some(self.describe_operation(&operation));
@@ -91,6 +92,15 @@ impl Describer<'_> {
         self.describe(name, &referent)
     }
 
+    pub fn describe_value(&self, family: ClassId, name: Symbol) -> Description {
+        let signature = format!("{}.{name}", self.checker.name_of(family));
+        let description = Description::new(name, NameKind::Constant, signature, None);
+        match self.checker.families.enum_values(family).and_then(|all| all.iter().find(|it| it.symbol == name)) {
+            Some(declared) => Description { declared: Some(declared.span), ..description },
+            None => self.provided_by(family, Hook::Cases, description),
+        }
+    }
+
     fn describe_typed(&self, name: Symbol, kind: NameKind, ty: ClassId, declared: Option<Span>) -> Description {
         Description::new(name, kind, format!("{name}:{}", self.checker.name_of(ty)), declared)
     }
@@ -121,7 +131,12 @@ impl Describer<'_> {
     /// As far as checking has worked it out: a list of completions must not evaluate every class.
     fn class_header(&self, class: ClassId) -> String {
         let record = &self.checker.program[class];
-        let mut header = format!("class {}", record.name);
+        if let Some(values) = self.checker.families.enum_values(class) {
+            let names: Vec<_> = values.iter().map(|name| name.symbol.as_str()).collect();
+            return format!("enum {} {{ {} }}", record.name, names.join(", "));
+        }
+        let keyword = if self.checker.program.is_sealed(class) { "sealed class" } else { "class" };
+        let mut header = format!("{keyword} {}", record.name);
         if record.metaclass != ClassId::CLASS {
             header += &format!(" metaclass {}", self.checker.name_of(record.metaclass));
         }

@@ -27,6 +27,9 @@ pub(crate) enum Referent {
     Slot {
         class: ClassId,
     },
+    NamedValue {
+        family: ClassId,
+    },
     /// With `after`, a send to `super`.
     Send {
         class: ClassId,
@@ -46,6 +49,8 @@ pub(crate) enum Surroundings {
         class: ClassId,
         known: Option<ClassId>,
     },
+    /// After the `.` of a pattern.
+    NamedValues(ClassId),
     /// After a `::`.
     Package(Env, ScopeId),
     Bare {

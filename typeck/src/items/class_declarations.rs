@@ -33,7 +33,7 @@ pub(crate) struct ClassDecl {
 }
 
 impl Declarer<'_> {
-    pub(super) fn declare_class(&mut self, env: &Env, ast: ast::Class) {
+    pub(super) fn declare_class(&mut self, env: &Env, ast: ast::Class) -> ClassId {
         let is_prelude = env.scope == ScopeId::PRELUDE;
         let kernel = ClassId::KERNEL.iter().find(|&&(_, name)| is_prelude && name == ast.name.symbol.as_str());
         let fresh = || Class::new(ast.name.symbol, ClassKind::Plain);
@@ -57,6 +57,9 @@ impl Declarer<'_> {
             _ => class,
         });
 
+        if ast.supers.len() > 1 {
+            self.checker.families.note_multiple_inheritance(env.module);
+        }
         let mut decl = ClassDecl {
             name: ast.name,
             class,
@@ -84,6 +87,7 @@ impl Declarer<'_> {
         let id = self.checker.items.classes.push(Rc::new(decl));
         self.checker.classes.declare(class, id);
         self.bind(scope, ast.name, Entity::Class(id));
+        class
     }
 
     fn declare_member(&mut self, decl: &mut ClassDecl, member: Member) {

@@ -70,9 +70,14 @@ impl<'a> Declarer<'a> {
         match declaration {
             Declaration::Private(inner) => self.privately(|declarer| declarer.declare(env, *inner)),
             Declaration::Broken(name) => self.bind(env.scope, name, Entity::Broken),
-            Declaration::Class(class) => self.declare_class(env, class),
-            Declaration::SealedClass(class) | Declaration::Enum { class, .. } => {
-                self.checker.refuse_unsupported(class.name.span)
+            Declaration::Class(class) => _ = self.declare_class(env, class),
+            Declaration::SealedClass(class) => {
+                let class = self.declare_class(env, class);
+                self.checker.program.seal(class);
+            }
+            Declaration::Enum { class, values } => {
+                let class = self.declare_class(env, class);
+                self.checker.declare_enum(class, values);
             }
             Declaration::Operation(operation) => {
                 let name = operation.name;

@@ -9,6 +9,7 @@ use super::scopes::{Entity, ScopeId};
 use crate::Checker;
 use crate::classes::{check_overrides, check_stacking};
 use crate::code::{check_instances, start_with_statements};
+use crate::families::check_coverage;
 use crate::lints::lint;
 
 pub(crate) fn check_program(checker: &mut Checker) {
@@ -17,6 +18,7 @@ pub(crate) fn check_program(checker: &mut Checker) {
     let statements = Sweep { checker }.check_modules(&modules);
     start_with_statements(checker, statements);
     check_instances(checker);
+    check_coverage(checker);
     Sweep { checker }.finish_made_classes();
     for global in checker.items.globals.indices() {
         let ty = checker.global_type(global);
@@ -31,6 +33,7 @@ impl Checker {
     pub fn check_library(&mut self) {
         let modules: Vec<_> = self.items.modules.indices().filter(|&module| self.items[module].is_library).collect();
         Sweep { checker: self }.check_modules(&modules);
+        check_coverage(self);
     }
 }
 

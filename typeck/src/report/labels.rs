@@ -58,7 +58,7 @@ impl<'a> Labels<'a> {
 
     /// Where the metaclass of `class` overrides a hook, or another form of it.
     pub fn hook_span(&self, class: ClassId, hook: Hook) -> Option<Span> {
-        let mut forms = Hook::ALL.iter().rev().filter(|form| form.name() == hook.name());
+        let mut forms = Hook::ALL.iter().rev().chain([&hook]).filter(|form| form.name() == hook.name());
         self.templates.span_of(forms.find_map(|&form| self.program.hook(class, form))?)
     }
 }
