@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use jmf_diagnostics::{Diagnostic, Id, Sources};
 use jmf_optimize::{Optimized, Resolution, Site};
-use jmf_typeck::Checker;
+use jmf_typeck::{Checker, Loader, SourcePath, Text};
 
 use crate::failure::{Failure, Outcome, PROGRAM_ERRORS};
 use crate::loader::FileLoader;
@@ -22,6 +22,8 @@ pub struct Rules {
     pub deny_dynamic: bool,
 }
 
+type Check = fn(SourcePath, Text, &dyn Loader, jmf_typeck::Options) -> Checker;
+
 pub struct Compilation {
     pub checker: Checker,
     pub loader: FileLoader,
@@ -37,20 +39,25 @@ impl Compilation {
         Self::check_with(FileLoader::default(), path, rules)
     }
 
+    /// As if the file started with `strict;`.
+    pub fn check_as_strict(path: &Path, rules: Rules) -> Outcome<Self> {
+        Self::check_by(jmf_typeck::check_as_strict, FileLoader::default(), path, rules, output::remark)
+    }
+
     pub fn check_with(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
-        Self::check_tracing(loader, path, rules, output::remark)
+        Self::check_by(jmf_typeck::check, loader, path, rules, output::remark)
     }
 
     /// Drops what compile-time code traces.
     pub fn check_quietly(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
-        Self::check_tracing(loader, path, rules, |_| {})
+        Self::check_by(jmf_typeck::check, loader, path, rules, |_| {})
     }
 
-    fn check_tracing(loader: FileLoader, path: &Path, rules: Rules, trace: fn(&str)) -> Outcome<Self> {
+    fn check_by(check: Check, loader: FileLoader, path: &Path, rules: Rules, trace: fn(&str)) -> Outcome<Self> {
         let mut timings = Timings::default();
         let (root, text) = loader.root(path)?;
         let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace };
-        let mut checker = timings.measure("check", || jmf_typeck::check(root, text, &loader, options));
+        let mut checker = timings.measure("check", || check(root, text, &loader, options));
         let diagnostics = checker.take_diagnostics();
         Ok(Self { checker, loader, diagnostics, timings, rules })
     }

@@ -39,6 +39,8 @@ ids! {
     TypeArguments "type-arguments",
     TypeTooDeep "type-too-deep",
     TypeMismatch "type-mismatch",
+    MaybeNull "maybe-null",
+    Uninitialised "uninitialised",
     BadOperands "bad-operands",
     NotCallable "not-callable",
     NotIterable "not-iterable",

@@ -36,11 +36,11 @@ impl Machine<'_, '_> {
             return self.is_instance(value, ty);
         }
         self.world.settle(ty)?;
-        Ok(self.program().is_reference(ty) && ty != ClassId::NEVER)
+        Ok(self.program().holds_null(ty))
     }
 
     pub(crate) fn is_instance(&mut self, value: Value, ty: ClassId) -> Step<bool> {
-        let class = self.class_of(value);
+        let (class, ty) = (self.class_of(value), self.program().without_null(ty));
         if value == Value::Null || class == ty || matches!(ty, ClassId::OBJ | ClassId::DYN) {
             return Ok(value != Value::Null);
         }

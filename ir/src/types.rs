@@ -41,7 +41,7 @@ impl Program {
         if element == ClassId::UNKNOWN {
             return element;
         }
-        let element = self.read_type(element);
+        let element = self.part_type(element);
         self.class_of_kind(ClassKind::List(element), |program| format!("[{}]", program[element].name))
     }
 
@@ -49,8 +49,8 @@ impl Program {
         if result == ClassId::UNKNOWN || params.contains(&ClassId::UNKNOWN) {
             return ClassId::UNKNOWN;
         }
-        let params: Vec<_> = params.iter().map(|&param| self.read_type(param)).collect();
-        let result = self.read_type(result);
+        let params: Vec<_> = params.iter().map(|&param| self.part_type(param)).collect();
+        let result = self.part_type(result);
         let kind = ClassKind::Function { params: self.types(&params), result };
         self.class_of_kind(kind, |program| format!("({})->{}", program.type_names(&params), program[result].name))
     }
@@ -98,6 +98,11 @@ impl Program {
         self[ty].reads_as.unwrap_or(ty)
     }
 
+    /// An element, a parameter or a result is never narrow, but keeps its `?`.
+    fn part_type(&self, ty: ClassId) -> ClassId {
+        if self.nullable_element(ty).is_some() { ty } else { self.read_type(ty) }
+    }
+
     pub fn element_of(&self, ty: ClassId) -> Option<ClassId> {
         if let ClassKind::List(element) = self[ty].kind { Some(element) } else { None }
     }
@@ -126,9 +131,10 @@ impl Program {
         }
     }
 
-    /// Whether this is the metaclass of list types or of function types, whose classes no JMF code makes.
+    /// Whether this is the metaclass of list, function or nullable types, whose classes no JMF code makes.
     pub fn is_built_in_metaclass(&self, class: ClassId) -> bool {
-        [KnownClass::ListOf, KnownClass::FunctionOf].iter().any(|&known| class == self.known_class(known))
+        let built_in = [KnownClass::ListOf, KnownClass::FunctionOf, KnownClass::Nullable];
+        built_in.iter().any(|&known| class == self.known_class(known))
     }
 
     pub fn is_function_type(&self, ty: ClassId) -> bool {
@@ -181,6 +187,12 @@ impl Program {
         }
         match (sub, &self[sub].kind, &self[sup].kind) {
             (ClassId::NEVER | ClassId::UNKNOWN, ..) => true,
+            _ if let Some(element) = self.nullable_element(sub) => {
+                self.is_subtype(ClassId::NULL, sup) && self.is_subtype(element, sup)
+            }
+            _ if let Some(element) = self.nullable_element(sup) => {
+                sub == ClassId::NULL || self.is_subtype(sub, element)
+            }
             (ClassId::NULL, _, kind) => {
                 self.is_reference(sup) && sup != ClassId::NEVER && !matches!(kind, ClassKind::Parameter { .. })
             }

@@ -12,6 +12,7 @@ pub fn initial_value(world: &mut dyn World, ty: ClassId) -> Outcome<Value> {
     world.settle(ty)?;
     let program = world.program_mut();
     Ok(match program.read_type(ty) {
+        _ if program.nullable_element(ty).is_some() => Value::Null,
         ClassId::INT => Value::Int(0),
         ClassId::FLOAT => Value::float(0.0),
         ClassId::BOOL => Value::Bool(false),
@@ -40,6 +41,11 @@ pub fn blank_object(world: &mut dyn World, class: ClassId) -> Outcome<ObjectId> 
 /// Makes a number fit for a field of this type: checks its range, or rounds it.
 pub fn narrow(world: &mut dyn World, code: &mut Builder, value: ValueId, ty: ClassId) -> ValueId {
     let (lowest, highest) = match ty {
+        _ if let Some(element) = world.program().nullable_element(ty)
+            && (ClassId::I8..=ClassId::F32).contains(&element) =>
+        {
+            return narrow_unless_null(world, code, value, element);
+        }
         ClassId::F32 => return code.prim(Prim::RoundToF32, &[value], ClassId::FLOAT),
         ClassId::I8 => (i8::MIN.into(), i8::MAX.into()),
         ClassId::U8 => (0, u8::MAX.into()),
@@ -53,6 +59,22 @@ pub fn narrow(world: &mut dyn World, code: &mut Builder, value: ValueId, ty: Cla
     let name = world.program_mut().heap.string(name);
     let args = [value, code.int(lowest), code.int(highest), code.constant(name, ClassId::STR)];
     code.emit(Op::Call(world.known_function(KnownFunction::Narrow, &[])), &args, ClassId::INT)
+}
+
+fn narrow_unless_null(world: &mut dyn World, code: &mut Builder, value: ValueId, element: ClassId) -> ValueId {
+    let ty = code.ty(value);
+    let operands = [code.convert(value, ClassId::OBJ), code.constant(Value::Null, ClassId::OBJ)];
+    let is_null = code.prim(Prim::Identical, &operands, ClassId::BOOL);
+    let Some(present) = code.branch(is_null) else { return value };
+    let done = code.block();
+    code.jump(done, &[value]);
+    code.enter(present);
+    let number = code.convert(value, world.program().read_type(element));
+    let narrowed = narrow(world, code, number, element);
+    let narrowed = code.convert(narrowed, ty);
+    code.jump(done, &[narrowed]);
+    code.enter(done);
+    code.param(done, ty)
 }
 
 /// Writes the code that makes an instance, or the box of one, with every field at its initial value.
@@ -90,6 +112,7 @@ pub fn why_no_instances(program: &Program, class: ClassId) -> Option<String> {
     let is_ordinary = matches!(record.kind, ClassKind::Plain | ClassKind::Applied(..))
         && record.layout.element.is_none()
         && record.reads_as.is_none()
+        && program.nullable_element(class).is_none()
         && (matches!(class, ClassId::OBJ | ClassId::CLASS | ClassId::ERROR) || class > ClassId::LIST);
     let reason = match record.missing_operation {
         _ if program.is_sealed(class) => "it is sealed, and only its subclasses have instances".into(),

@@ -26,6 +26,9 @@ pub struct Args {
     /// First apply the fixes that cannot change what a program does
     #[arg(long, conflicts_with = "syntax_only")]
     fix: bool,
+    /// Check each file as if it started with `strict;`
+    #[arg(long, conflicts_with_all = ["syntax_only", "fix"])]
+    strict: bool,
     /// Exit with 1 on warnings too
     #[arg(long)]
     deny_warnings: bool,
@@ -76,7 +79,9 @@ pub fn execute(args: Args) -> Outcome {
         troubles.extend(fix_all(&mut files, args.rules));
     }
     let mut reports = Vec::new();
-    for outcome in for_each(&files, |file| if args.syntax_only { parse(file) } else { check(file, args.rules) }) {
+    for outcome in
+        for_each(&files, |file| if args.syntax_only { parse(file) } else { check(file, args.rules, args.strict) })
+    {
         match outcome {
             Ok(report) => reports.push(report),
             Err(trouble) => troubles.push(trouble),
@@ -132,8 +137,9 @@ fn parse(path: &Path) -> Outcome<Report> {
     Ok(Report { diagnostics, sources, ..Report::default() })
 }
 
-fn check(path: &Path, rules: Rules) -> Outcome<Report> {
-    let mut compilation = Compilation::check(path, rules)?;
+fn check(path: &Path, rules: Rules, as_strict: bool) -> Outcome<Report> {
+    let mut compilation =
+        if as_strict { Compilation::check_as_strict(path, rules)? } else { Compilation::check(path, rules)? };
     if rules.deny_dynamic && !compilation.has_errors() {
         compilation.optimize(true);
     }

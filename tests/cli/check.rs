@@ -14,6 +14,16 @@ fn a_good_program_is_not_run_and_needs_no_linker() {
 }
 
 #[test]
+fn strict_shows_what_a_file_would_need_and_leaves_its_imports_alone() {
+    let project = Project::new()
+        .with("a.jmf", "import 'b';\nnothing():Str = null;\nprintln(other());\n")
+        .with("b.jmf", "other():Str = null;\n");
+    project.exits(0, "check a.jmf");
+    let report = project.exits(1, "check a.jmf --strict --format short").out;
+    assert!(report.starts_with("a.jmf:2:17: error[maybe-null]") && report.lines().count() == 1, "{report}");
+}
+
+#[test]
 fn every_format_goes_to_standard_output() {
     let project = Project::new().with("a.jmf", UNKNOWN_SLOT);
     let shown = |format| project.exits(1, &format!("check a.jmf --format {format}"));

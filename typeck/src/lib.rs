@@ -35,3 +35,11 @@ pub fn check(root: SourcePath, text: Text, loader: &dyn Loader, options: Options
     items::check_program(&mut checker);
     checker
 }
+
+/// Like [`check`], as if the file started with `strict;`. What it imports stays as it is.
+pub fn check_as_strict(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
+    let mut checker = Checker::new(options);
+    items::load_as_strict(&mut checker, root, text, loader);
+    items::check_program(&mut checker);
+    checker
+}

@@ -97,6 +97,12 @@ fn needs_box(value: Value) -> bool {
 /// The value and storage of each leaf.
 fn flatten(program: &Program, value: Value, ty: ClassId) -> SmallVec<[(Value, Storage); 2]> {
     match (program.storage(ty), value) {
+        (Storage::Value(class), _)
+            if let Some(flagged) = program.flagged(class)
+                && value != Value::Null =>
+        {
+            [(Value::Bool(true), Storage::Bool)].into_iter().chain(flatten(program, value, flagged.element)).collect()
+        }
         (Storage::Value(class), Value::Object(object)) => {
             let fields = program[class].layout.fields.iter().map(|&field| program[field]);
             let cells = fields.flat_map(|field| {

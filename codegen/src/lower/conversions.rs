@@ -2,10 +2,11 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
-use jmf_ir::{ClassId, HEADER_SIZE, Inst, Storage};
+use jmf_ir::{ClassId, HEADER_SIZE, Inst, Storage, Value};
 use jmf_runtime::abi::flag;
 use smallvec::smallvec;
 
+use super::control::Target;
 use super::memory::Region;
 use super::{Lowering, Registers};
 use crate::image::BOX_SIZE;
@@ -17,6 +18,15 @@ impl Lowering<'_, '_> {
     pub(super) fn convert(&mut self, inst: &Inst) -> Registers {
         let (from, to) = (self.program.storage(self.ty(inst.args[0])), self.program.storage(self.ty(inst.result)));
         match (from, to) {
+            (Storage::Ref, Storage::Value(class)) if let Some(flagged) = self.program.flagged(class) => {
+                self.unbox_unless_null(inst, flagged.element)
+            }
+            (Storage::Value(class), Storage::Ref) if let Some(flagged) = self.program.flagged(class) => {
+                // An absent value is all zeros, which are boxed like any others, and dropped.
+                let object = self.boxed(self.program.storage(flagged.element), inst);
+                let (is_present, null) = (self.operand(inst.args[0])[0], self.int(0));
+                smallvec![self.ins().select(is_present, object, null)]
+            }
             (Storage::Ref, _) => {
                 let object = self.scalar(inst.args[0]);
                 self.unbox(object, to)
@@ -29,11 +39,30 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// The operand of a boxing, without the flag of a `T?`.
+    fn payload(&mut self, inst: &Inst) -> Registers {
+        let is_flagged = self.program.flagged(self.ty(inst.args[0])).is_some();
+        self.operand(inst.args[0]).into_iter().skip(is_flagged.into()).collect()
+    }
+
+    fn unbox_unless_null(&mut self, inst: &Inst, element: ClassId) -> Registers {
+        let (object, absent) = (self.scalar(inst.args[0]), self.constant(Value::Null, self.ty(inst.result)));
+        let done = self.next_block();
+        let types: Vec<_> = absent.iter().map(|&zero| self.builder.func.dfg.value_type(zero)).collect();
+        let result = types.into_iter().map(|ty| self.builder.append_block_param(done, ty)).collect();
+        self.leave_unless(object, &Target::with(done, &absent));
+        let mut present = self.unbox(object, self.program.storage(element));
+        present.insert(0, self.ins().iconst(types::I8, 1));
+        self.jump(&Target::with(done, &present));
+        self.enter(done);
+        result
+    }
+
     fn boxed(&mut self, storage: Storage, inst: &Inst) -> clif::Value {
         match storage {
             Storage::Value(class) => {
                 let object = self.allocate(class, flag::FROZEN, inst);
-                let mut values = self.operand(inst.args[0]).into_iter();
+                let mut values = self.payload(inst).into_iter();
                 for &field in &self.program[class].layout.fields {
                     let leaves: Leaves = field_leaves(self.program, field).collect();
                     let part: Registers = values.by_ref().take(leaves.len()).collect();
@@ -42,16 +71,16 @@ impl Lowering<'_, '_> {
                 object
             }
             Storage::Bool => {
-                let (truth, false_box) = (self.scalar(inst.args[0]), self.image_address(self.unit.image.false_box));
+                let (truth, false_box) = (self.payload(inst)[0], self.image_address(self.unit.image.false_box));
                 let index = self.ins().uextend(types::I64, truth);
                 self.indexed(false_box, index, BOX_SIZE)
             }
             Storage::Float | Storage::F32 => {
-                let number = self.scalar(inst.args[0]);
+                let number = self.payload(inst)[0];
                 self.box_number(ClassId::FLOAT, number, inst)
             }
             _ => {
-                let number = self.scalar(inst.args[0]);
+                let number = self.payload(inst)[0];
                 let doubled = self.ins().iadd(number, number);
                 let changed_bits = self.ins().bxor(number, doubled);
                 let is_too_large = self.ins().icmp_imm_s(IntCC::SignedLessThan, changed_bits, 0);

@@ -45,7 +45,7 @@ pub fn demand(program: &Program, function: &Function, sources: &Sources, inst: &
             _ => Demand::Allocation,
         },
         Op::Convert if sources[inst.result] == Source::Own && program.is_reference(function.types[inst.result]) => {
-            match program.storage(function.types[inst.args[0]]) {
+            match program.storage(program.without_null(function.types[inst.args[0]])) {
                 Storage::Ref | Storage::Bool => Demand::Nothing,
                 Storage::Value(class) => sized(object_size(program, class).into()),
                 Storage::Float | Storage::F32 => Demand::Bump(BOX_SIZE),

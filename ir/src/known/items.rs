@@ -51,10 +51,12 @@ known! {
         Slot "Slot",
         Test "Test",
         ByIndex "ByIndex",
+        MayBeInitial "_MayBeInitial",
         Package "Package",
         Inline "Inline",
         ListOf "ListOf",
         FunctionOf "FunctionOf",
+        Nullable "_Nullable",
         BufferOf "BufferOf",
         TableOf "TableOf",
         Range "Range",
@@ -99,6 +101,10 @@ known! {
         Apply "_apply",
         AllAre "_allAre",
         TupleParts "_tupleParts",
+        OrNull "_orNull",
+        WithoutNull "_withoutNull",
+        IsNullable "_isNullable",
+        HasNullableType "_hasNullableType",
 
         // Errors. None of these returns.
         FailNull "_failNull",
@@ -186,6 +192,7 @@ known! {
         PackageObjects Package "objects",
 
         ListElement ListOf "element",
+        NullableElement Nullable "#_element",
 
         FunctionDom FunctionOf "#_dom",
         FunctionRange FunctionOf "#_range",

@@ -69,7 +69,7 @@ impl Walk<'_, '_> {
             }
             Op::Prim(prim) => self.primitive(prim, operands().next().flatten(), ty, body.cause),
             Op::Convert if !self.optimizer.program().is_reference(operand_type()) => {
-                Some(self.holder_of(Thing::Instance(operand_type())))
+                Some(self.holder_of(Thing::Instance(self.optimizer.program().without_null(operand_type()))))
             }
             Op::Convert if self.optimizer.program().is_subtype(operand_type(), ty) => operand(0),
             Op::Convert => self.narrowed(operand(0), ty),

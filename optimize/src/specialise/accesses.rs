@@ -12,15 +12,19 @@ const MOST_TESTS: usize = 3;
 
 impl Specialiser<'_, '_> {
     pub fn access(&mut self, selector: SelectorId, operands: &[ValueId], is_site: bool) -> ValueId {
+        let mut operands = Args::from_slice(operands);
         if !self.is_not_null(operands[0]) {
             let message = self.program().null_receiver_message(selector);
             let message = self.optimizer.world.program_mut().heap.intern(message);
-            self.check_not_null(operands[0], message);
+            match self.check_flag(operands[0], message) {
+                Some(present) => operands[0] = present,
+                None => _ = self.check_not_null(operands[0], message),
+            }
         }
         if self.code.current().is_none() {
             return self.impossible(self.program()[selector].result);
         }
-        let (selector, operands) = self.spell_out(selector, operands);
+        let (selector, operands) = self.spell_out(selector, &operands);
         let spelt = self.program()[selector];
         if spelt.has_computed_name() {
             self.degrade(self.verdicts.for_computed_name());
@@ -69,7 +73,7 @@ impl Specialiser<'_, '_> {
         for (arg, ty) in operands[1..].iter_mut().zip(declared) {
             let is_refined = is_one_class && matches!(ty, ClassId::OBJ | ClassId::DYN);
             if is_refined {
-                *arg = self.unboxed(*arg);
+                *arg = self.flagged_source(*arg).map_or_else(|| self.unboxed(*arg), |(source, _)| source);
             }
             types.push(if is_refined { self.code.ty(*arg) } else { ty });
         }

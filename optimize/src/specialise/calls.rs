@@ -70,7 +70,9 @@ impl Specialiser<'_, '_> {
             match (self.constant_of(arg), self.fact(arg)) {
                 (Some(closure), _) if is_closure => Argument::ConstantClosure(closure),
                 (Some(constant), _) => Argument::Constant(constant),
-                (_, Fact { shape: Shape::Box(_), .. }) if self.is_reference(arg) => Argument::Box,
+                (_, Fact { shape: Shape::Box(_) | Shape::FlaggedBox(_), .. }) if self.is_reference(arg) => {
+                    Argument::Box
+                }
                 (_, Fact { shape: Shape::Record(_), .. }) if self.is_reference(arg) => Argument::Record { is_closure },
                 (_, Fact { exact: Some(_), .. }) => Argument::Instance { is_closure },
                 _ => Argument::Unknown,

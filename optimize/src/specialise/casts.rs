@@ -17,6 +17,9 @@ impl Specialiser<'_, '_> {
         if self.code.current().is_none() || to == ClassId::NEVER {
             return self.impossible(to);
         }
+        if let Some(converted) = self.convert_flagged(value, to) {
+            return converted;
+        }
         match (self.is_reference(value), self.program().is_reference(to), self.constant_of(value)) {
             _ if to == ClassId::NULL => self.null(),
             (true, true, _) if self.program().is_subtype(from, to) => value,
@@ -32,7 +35,7 @@ impl Specialiser<'_, '_> {
         }
     }
 
-    fn can_be(&self, constant: Value, ty: ClassId) -> bool {
+    pub fn can_be(&self, constant: Value, ty: ClassId) -> bool {
         let class = self.program().class_of(constant);
         class == ty
             || self.program().is_reference(ty)
@@ -80,7 +83,8 @@ impl Specialiser<'_, '_> {
 
     /// Whether the value, unless it is null, has this type; if that is known.
     fn is_known_instance(&self, value: ValueId, ty: ClassId) -> Option<bool> {
-        let (program, from) = (self.program(), self.code.ty(value));
+        let program = self.program();
+        let [from, ty] = [self.code.ty(value), ty].map(|ty| program.without_null(ty));
         let is_sealed = |ty| !program.is_reference(ty) || ty == ClassId::STR || program.element_of(ty).is_some();
         if from == ClassId::NULL || program.is_subtype(from, ty) {
             return Some(from != ClassId::NULL);
@@ -103,6 +107,7 @@ impl Specialiser<'_, '_> {
     }
 
     pub fn is_instance(&mut self, value: ValueId, ty: ClassId) -> ValueId {
+        let ty = self.program().without_null(ty);
         self.optimizer.prepare(ty);
         self.note_cast(value, ty);
         if self.is_known_instance(value, ty).is_some() {
@@ -146,7 +151,7 @@ impl Specialiser<'_, '_> {
     }
 
     fn holds_null(&self, ty: ClassId) -> bool {
-        self.program().is_reference(ty) && ty != ClassId::NEVER
+        self.program().holds_null(ty)
     }
 
     /// Goes on where the condition holds, and gives the block for where it does not.

@@ -19,6 +19,8 @@ pub(super) enum Shape {
     Const(Value),
     /// A reference to this number or value.
     Box(ValueId),
+    /// What this `T?` comes to as a reference: null, or the box of its `T`.
+    FlaggedBox(ValueId),
     /// A list cell, a closure or a value, with its fields, which never change.
     Record(Args),
     /// A buffer of this length.
@@ -55,13 +57,14 @@ impl Specialiser<'_, '_> {
     }
 
     pub fn is_not_null(&self, value: ValueId) -> bool {
-        self.fact(value).is_not_null || !self.is_reference(value)
+        self.fact(value).is_not_null
+            || !self.program().holds_null(self.code.ty(value)) && self.code.ty(value) != ClassId::NEVER
     }
 
     pub fn exact_class(&self, value: ValueId) -> Option<ClassId> {
         let ty = self.code.ty(value);
         if !self.is_reference(value) || ty == ClassId::STR {
-            return Some(ty);
+            return Some(self.program().without_null(ty));
         }
         self.fact(value).exact.or(self.program().element_of(ty).map(|_| ClassId::LIST))
     }

@@ -56,6 +56,7 @@ impl Specialiser<'_, '_> {
             Op::Assume(class) => self.assume_class(args[0], class),
             Op::Apply(applied) => self.apply(applied, args),
             Op::Skip(slot) => self.skip(slot, args, ty),
+            Op::Pack(class) if self.program().flagged(class).is_some() => self.convert(args[1], class),
             Op::Make(class) | Op::Pack(class) => self.make(op, class, args, ty),
             Op::MakeBuffer(class) => self.emit_known(op, args, ty, Fact::object(class, Shape::Buffer(args[0]))),
             Op::BufferLength if let Shape::Buffer(length) = self.fact(args[0]).shape => length,
@@ -67,6 +68,7 @@ impl Specialiser<'_, '_> {
             {
                 self.impossible(ty)
             }
+            Op::Load(field) if let Some(part) = self.load_part(field, args[0]) => part,
             Op::Load(field) => self.load(field, args[0], ty),
             Op::LoadCell(field) => self.load_cell(op, Place::Field(field), self.program()[field].slot, args, ty),
             Op::LoadElement(class) => self.load_cell(op, Place::Elements(class), 0, args, ty),
@@ -80,7 +82,7 @@ impl Specialiser<'_, '_> {
     }
 
     pub fn check_not_null(&mut self, value: ValueId, message: ObjectId) -> ValueId {
-        if !self.is_not_null(value) {
+        if !self.is_not_null(value) && self.check_flag(value, message).is_none() {
             self.emit(Op::CheckNull(message), &[value], ClassId::NULL);
         }
         if self.constant_of(value) == Some(Value::Null) {

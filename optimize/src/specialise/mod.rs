@@ -13,6 +13,7 @@ mod calls;
 mod casts;
 mod control;
 mod facts;
+mod flagged;
 mod folding;
 mod inlining;
 mod instructions;

@@ -22,6 +22,11 @@ impl Specialiser<'_, '_> {
         if let Some(value) = self.constants(args).and_then(|constants| self.fold_primitive(prim, &constants)) {
             return self.constant(value, ty);
         }
+        if prim == Prim::Identical
+            && let Some(is_absent) = self.is_absent(args[0], args[1])
+        {
+            return is_absent;
+        }
         if let Some(simpler) = self.simplify(prim, args) {
             return simpler;
         }

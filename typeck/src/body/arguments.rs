@@ -76,7 +76,7 @@ impl Body<'_> {
             let (typed, span) = match self.closure_in(arg) {
                 Some(closure) => self.closure_argument(closure, param, &inference),
                 None => {
-                    let hint = inference.hint(self.checker, param);
+                    let hint = inference.hint(self.checker, param).map(|ty| self.accepted_by(callee, param, ty));
                     self.argument(arg, Want::like(hint))
                 }
             };
@@ -103,6 +103,12 @@ impl Body<'_> {
         Call { args, type_args, result, substitution }
     }
 
+    /// A type argument is the caller's choice, so it holds even where the callee's file is not strict.
+    fn accepted_by(&mut self, callee: &Callee, declared: ClassId, resolved: ClassId) -> ClassId {
+        let is_chosen = matches!(self.checker.program[declared].kind, jmf_ir::ClassKind::Parameter { .. });
+        self.accepted(resolved, callee.span.filter(|_| !is_chosen))
+    }
+
     fn closure_in(&self, arg: Arg) -> Option<ExprId> {
         let Arg::Written(expr) = arg else { return None };
         match self.exprs[expr].kind {
@@ -117,7 +123,7 @@ impl Body<'_> {
         let ExprKind::Closure { params, result, body } = &exprs[closure].kind else {
             unreachable!("this is a closure")
         };
-        let function = self.checker.program.function_parts(param);
+        let function = self.checker.program.function_parts(self.checker.program.without_null(param));
         let infers_result = function.is_some_and(|(_, result)| inference.is_unknown(self.checker, result));
         let expected = Expectation { ty: Some(inference.resolve(self.checker, param)), infers_result };
         let typed = self.closure(params, *result, *body, span, expected);
@@ -133,7 +139,8 @@ impl Body<'_> {
         let pairs = call.args.iter().zip(&callee.params).enumerate();
         pairs
             .map(|(position, (&(typed, span), &(param, ty)))| {
-                let ty = self.checker.substitute_value(ty, &call.substitution);
+                let resolved = self.checker.substitute_value(ty, &call.substitution);
+                let ty = self.accepted_by(callee, ty, resolved);
                 let purpose = Purpose::Argument { callee: callee.name, param, position };
                 let origin = callee.param_span(&self.checker.templates, position);
                 self.satisfy(typed, Demand::new(ty, purpose).declared_at(origin), span)

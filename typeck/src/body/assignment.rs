@@ -48,12 +48,18 @@ impl Body<'_> {
         match self.meaning(path, None) {
             Meaning::Local(local) => {
                 let value = stored(self, self.locals.type_of(local), self.locals.name_of(local).span);
+                self.at(name.span);
                 self.write_local(local, value);
+                self.note_assignment(self.locals.place_of(local), value);
             }
             Meaning::Global(Entity::Global(global)) => {
                 let ty = self.checker.global_type(global);
-                let value = stored(self, ty, self.checker.items.binding_of(global).name.span);
+                let declared = self.checker.items.binding_of(global).name.span;
+                let accepted = self.accepted(ty, Some(declared));
+                let value = stored(self, accepted, declared);
                 self.at(name.span);
+                let place = self.global_place(global, name, ty);
+                self.note_assignment(place, value);
                 self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
             }
             Meaning::Member if !self.is_unexplained(name) => {

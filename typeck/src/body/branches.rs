@@ -40,6 +40,7 @@ impl Body<'_> {
                 let mut fails = self.frame.fork();
                 let truth = self.check(id, ClassId::BOOL, Purpose::Described("a condition"));
                 self.frame.branch(truth.value, &mut fails);
+                self.learn_from(id, &mut fails);
                 fails
             }
         })

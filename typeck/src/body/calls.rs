@@ -48,6 +48,7 @@ impl Body<'_> {
             return self.call_value(function, name.symbol, &written(args), name.span);
         }
         let is_named = self.checker.program.operation_keys(receiver.ty).any(|(operation, _)| operation == member);
+        let is_named = is_named || self.nullability_operation(receiver.ty, name).is_some();
         if !is_named && !self.may_understand(receiver.ty, member, args.len()) {
             self.report_unknown(name, "operation or class");
             return self.abandon(&written(args));

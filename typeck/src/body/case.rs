@@ -6,6 +6,7 @@ use jmf_diagnostics::Span;
 use jmf_grammar::ast::{Arm, ExprId};
 use jmf_ir::{ClassId, KnownFunction};
 
+use super::case_narrowing::NullArms;
 use super::decisions::Decider;
 use super::patterns::Flattener;
 use super::{Body, Purpose, Typed, Want};
@@ -21,19 +22,24 @@ impl Body<'_> {
         want: Want,
     ) -> Typed {
         let mut done = self.frame.fork();
-        let subjects: Vec<_> = subjects.iter().map(|&it| self.initial_value(it, None, Purpose::TypeArgument)).collect();
+        let mut values: Vec<_> = subjects.iter().map(|&it| self.initial_value(it, None, Purpose::TypeArgument)).collect();
+        let places = self.subject_places(&mut values, subjects, arms);
+        let subjects = values;
         let matrix = self.matrix(&subjects, arms, otherwise, span);
 
         let mut unmatched = self.frame.fork();
         let exits =
-            self.scoped(span.end, |body| Decider::new(body, &matrix, arms, &subjects, want).run(&mut unmatched));
+            self.scoped(span.end, |body| Decider::new(body, &matrix, arms, &subjects, &places, want).run(&mut unmatched));
         for (exit, result) in exits {
             self.frame.resume(exit);
             self.frame.leave(&mut done, Some(result));
         }
         self.frame.resume(unmatched);
         match otherwise {
-            Some(otherwise) => self.arm(&mut done, otherwise, want),
+            Some(otherwise) => {
+                self.narrow_subjects(&matrix, &NullArms::of(&matrix), arms.len(), &places);
+                self.arm(&mut done, otherwise, want)
+            }
             // Even an exhaustive one needs this: for a `null` that it may leave out, and for a hook that lied.
             None => {
                 self.at(span);

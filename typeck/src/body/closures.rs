@@ -6,6 +6,7 @@ use jmf_ir::{Access, ClassId, KnownOperation, Op, Term};
 
 use super::arguments::Arg;
 use super::flow::{Frame, Join};
+use super::null_errors::Use;
 use super::{Body, Demand, Purpose, Typed, Want};
 use crate::code::{Callee, Returns, Source};
 use crate::report::{count_arguments, missing_type};
@@ -33,6 +34,8 @@ impl Body<'_> {
         span: Span,
         expected: Expectation,
     ) -> Typed {
+        let expected_ty = expected.ty.map(|ty| self.checker.program.without_null(ty));
+        let expected = Expectation { ty: expected_ty.map(|ty| self.seen(ty)), ..expected };
         let function = expected.ty.and_then(|ty| self.checker.program.function_parts(ty));
         let types = self.closure_params(params, expected.ty, span);
         let expected_result = function.map(|(_, result)| result);
@@ -44,7 +47,8 @@ impl Body<'_> {
         };
 
         let name = self.outer_frames.first().unwrap_or(&self.frame).name;
-        let inner = Frame::new(format!("op in {name}").into());
+        let mut inner = Frame::new(format!("op in {name}").into());
+        inner.facts = self.lasting_facts();
         self.outer_frames.push(std::mem::replace(&mut self.frame, inner));
         self.at(span);
         let result = self.scoped(span.end, |this| {
@@ -113,6 +117,7 @@ impl Body<'_> {
     }
 
     pub(super) fn call_value(&mut self, function: Typed, name: Symbol, args: &[Arg], span: Span) -> Typed {
+        let function = self.require_present(function, Use::Call(span));
         let class = self.checker.upper_class(function.ty);
         let (args, result) = match self.checker.program.function_parts(class) {
             Some((params, result)) if params.len() == args.len() => {

@@ -61,7 +61,7 @@ impl Want {
 }
 
 impl Purpose {
-    fn subject(self) -> String {
+    pub fn subject(self) -> String {
         match self {
             Purpose::Variable(name) => format!("the value of '{name}'"),
             Purpose::Slot(name) => format!("the slot '{name}'"),
@@ -85,7 +85,7 @@ impl Body<'_> {
 
     pub(super) fn can_coerce(&mut self, typed: Typed, ty: ClassId) -> bool {
         typed.is_leftover
-            || typed.is_int_literal && ty == ClassId::FLOAT
+            || typed.is_int_literal && self.checker.program.without_null(ty) == ClassId::FLOAT
             || self.checker.fits(typed.ty, ty)
             || self.fits_by_element(typed.ty, ty)
     }
@@ -93,28 +93,51 @@ impl Body<'_> {
     /// For a value that passes `can_coerce`.
     pub(super) fn coerce(&mut self, typed: Typed, ty: ClassId, span: Span) -> Typed {
         match typed.constant {
-            Some(Value::Int(number)) if typed.is_int_literal && ty == ClassId::FLOAT => {
+            Some(Value::Int(number))
+                if typed.is_int_literal && self.checker.program.without_null(ty) == ClassId::FLOAT =>
+            {
                 self.constant(Value::float(number as f64), ty)
             }
-            _ if typed.ty == ClassId::DYN && !matches!(ty, ClassId::OBJ | ClassId::DYN) => {
+            _ if typed.ty == ClassId::DYN
+                && !matches!(self.checker.program.without_null(ty), ClassId::OBJ | ClassId::DYN) =>
+            {
                 self.at(span);
                 self.emit(Op::Cast(None), &[typed.value], ty)
             }
-            _ if typed.ty != ty && self.fits_by_element(typed.ty, ty) => self.repacked(typed, ty, span),
+            _ if let tuple = self.checker.program.without_null(ty)
+                && typed.ty != tuple
+                && self.fits_by_element(typed.ty, tuple) =>
+            {
+                let repacked = self.repacked(typed, tuple, span);
+                self.converted(repacked, ty)
+            }
             _ => self.converted(typed, ty),
         }
     }
 
     pub(super) fn satisfy(&mut self, typed: Typed, demand: Demand, span: Span) -> Typed {
+        let demand = Demand { ty: self.seen(demand.ty), ..demand };
+        let mut typed = self.retyped_to_fit(typed, demand.ty);
+        if self.checks_boundary && typed.ty == ClassId::DYN && !self.checker.may_be_null(demand.ty) {
+            self.at(span);
+            self.throw_if_null(
+                typed,
+                &format!("{} must be {}, not null", demand.purpose.subject(), self.name_of(demand.ty)),
+            );
+            typed.is_present = true;
+        }
         let is_exempt =
             typed.is_leftover || matches!(typed.ty, ClassId::DYN | ClassId::NULL | ClassId::NEVER | ClassId::UNKNOWN);
-        if !self.can_coerce(typed, demand.ty) || demand.is_self && !typed.is_self && !is_exempt {
+        let is_refused = self.refuse_null(typed, demand, span);
+        if !is_refused && (!self.can_coerce(typed, demand.ty) || demand.is_self && !typed.is_self && !is_exempt) {
             self.report_mismatch(typed, demand, span);
         }
-        Typed { is_self: typed.is_self || demand.is_self, ..self.coerce(typed, demand.ty, span) }
+        // A value keeps what is known of it, so that assigning it to a `T?` narrows that.
+        let is_present = typed.is_present || self.follows(demand.ty) && !self.checker.may_be_null(typed.ty);
+        Typed { is_self: typed.is_self || demand.is_self, is_present, ..self.coerce(typed, demand.ty, span) }
     }
 
-    fn report_mismatch(&mut self, given: Typed, demand: Demand, span: Span) {
+    pub(super) fn report_mismatch(&mut self, given: Typed, demand: Demand, span: Span) {
         let found = given.ty;
         let wanted = if demand.is_self { "Self" } else { self.name_of(demand.ty) };
         let shown = if found == ClassId::NULL { "null" } else { self.name_of(found) };
@@ -164,9 +187,18 @@ impl Body<'_> {
     }
 
     pub(super) fn type_test(&mut self, value: ExprId, ty: ExprId) -> Typed {
-        let value = self.expr(value, Want::Any);
-        let ty = self.written_type(ty);
-        self.is_instance(value, ty)
+        let value = self.tested_expr(value, Want::Any);
+        let (written, ty) = (ty, self.written_type(ty));
+        self.tests.note_type(written, ty);
+        let Some(element) = self.checker.program.nullable_element(ty) else { return self.is_instance(value, ty) };
+        let (mut done, mut absent) = (self.frame.fork(), self.frame.fork());
+        self.branch_on_presence(value, &mut absent);
+        let answer = self.is_instance(value, element);
+        self.frame.leave(&mut done, Some(answer));
+        self.frame.resume(absent);
+        let yes = self.constant(Value::Bool(true), ClassId::BOOL);
+        self.frame.leave(&mut done, Some(yes));
+        self.join_results(done, Want::Any)
     }
 
     pub(super) fn is_instance(&mut self, value: Typed, ty: ClassId) -> Typed {
@@ -181,9 +213,15 @@ impl Body<'_> {
             self.exprs[value].kind,
             ExprKind::Literal(_) | ExprKind::List(_) | ExprKind::Tuple(_) | ExprKind::Closure { .. }
         );
-        let value = self.expr(value, if is_literal { Want::Like(ty) } else { Want::Any });
+        let ty = self.seen(ty);
+        let mut value = self.tested_expr(value, if is_literal { Want::Like(ty) } else { Want::Any });
         self.at(span);
-        Typed { is_self: self.is_written_self(written), ..self.checked(value, ty) }
+        let excludes_null = self.is_strict && !self.checker.may_be_null(ty);
+        if excludes_null && self.checks_boundary && !value.is_present {
+            self.throw_if_null(value, &format!("expected {}, found null", self.name_of(ty)));
+            value = self.assume_present(value);
+        }
+        Typed { is_self: self.is_written_self(written), is_present: excludes_null, ..self.checked(value, ty) }
     }
 
     /// The value as one of this type, checked when the program runs unless it is known to fit.

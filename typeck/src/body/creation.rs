@@ -34,6 +34,7 @@ impl Body<'_> {
         let Some((args, ty)) = self.constructor_arguments(class, name, args) else { return self.unknown() };
         if class == made {
             self.refuse_abstract(class, name);
+            self.refuse_unset_instance(class, args.len(), name.span);
         }
         self.emit_send(receiver, name, &[], &args, explicit.unwrap_or(if ty == class { made } else { ty }))
     }

@@ -11,6 +11,8 @@ use jmf_grammar::ast::{Arm, Name};
 use jmf_ir::{ClassId, Prim, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::case_narrowing::NullArms;
+use super::facts;
 use super::flow::Join;
 use super::{Body, Typed, Want};
 use crate::Checker;
@@ -39,6 +41,9 @@ pub(super) struct Decider<'a, 'b> {
     matrix: &'a Matrix,
     arms: &'a [Arm],
     want: Want,
+    /// The variables and slots that the subjects were read from.
+    sources: &'a [Option<facts::PlaceId>],
+    null_arms: NullArms,
     /// What the current path has of each place.
     values: IndexVec<PlaceId, Option<Typed>>,
     /// What `values` held before each change.
@@ -50,12 +55,12 @@ pub(super) struct Decider<'a, 'b> {
 }
 
 impl<'a, 'b> Decider<'a, 'b> {
-    pub fn new(body: &'a mut Body<'b>, matrix: &'a Matrix, arms: &'a [Arm], subjects: &[Typed], want: Want) -> Self {
+    pub fn new(body: &'a mut Body<'b>, matrix: &'a Matrix, arms: &'a [Arm], subjects: &[Typed], sources: &'a [Option<facts::PlaceId>], want: Want) -> Self {
         let mut values = index_vec![None; matrix.place_count()];
         values.iter_mut().zip(subjects).for_each(|(value, &subject)| *value = Some(subject));
         let outside = arms.iter().map(|_| body.frame.fork()).collect();
         let (trail, memories, exits) = (Vec::new(), FxHashMap::default(), Vec::new());
-        Decider { body, matrix, arms, want, values, trail, memories, exits, outside }
+        Decider { body, matrix, arms, want, sources, null_arms: NullArms::of(matrix), values, trail, memories, exits, outside }
     }
 
     /// Gives each arm's way out with its result, in the order of the source.
@@ -138,7 +143,8 @@ impl<'a, 'b> Decider<'a, 'b> {
 
     fn enter_arm(&mut self, row: usize, fails: &mut Join) {
         let bindings = &self.matrix.rows[row].bindings;
-        let values: Vec<_> = bindings.iter().map(|&(name, place)| (name, self.value(place, name.span))).collect();
+        let values: Vec<_> = bindings.iter().map(|&(name, place)| (name, self.bound(row, place, name.span))).collect();
+        self.body.narrow_subjects(self.matrix, &self.null_arms, row, self.sources);
         let (guard, result) = self.arms[row].guard_and_body(&self.body.exprs);
         let (want, mut exit) = (self.want, std::mem::take(&mut self.outside[row]));
         let result = self.body.scoped(self.body.span(result).end, |body| {
@@ -153,10 +159,19 @@ impl<'a, 'b> Decider<'a, 'b> {
         self.exits.push((row, exit, result));
     }
 
+    fn bound(&mut self, row: usize, place: PlaceId, span: Span) -> Typed {
+        let value = Typed { place: None, ..self.value(place, span) };
+        if self.null_arms.rule_out_null(self.matrix, row, place) { self.body.assume_present(value) } else { value }
+    }
+
     fn test(&mut self, Test { place, check, span, .. }: Test, fails: &mut Join) {
-        let subject = self.value(place, span);
+        let mut subject = Typed { place: None, ..self.value(place, span) };
         let body = &mut *self.body;
         body.at(span);
+        if check != Check::Literal(Value::Null) && body.checker.program.nullable_element(subject.ty).is_some() {
+            body.branch_on_presence(subject, fails);
+            subject = body.assume_present(subject);
+        }
         let passes = match check {
             Check::Tuple(length) => {
                 for (position, element) in body.match_tuple(subject, length, span, fails).into_iter().enumerate() {

@@ -19,6 +19,7 @@ impl Body<'_> {
         match &pattern.kind {
             PatternKind::Name(name) => bound.push((*name, value)),
             PatternKind::Tuple(patterns) => {
+                let value = self.require_present(value, super::null_errors::Use::Destructure(pattern.span));
                 let elements = match value.ty {
                     ClassId::DYN => self.elements_or_failure(value, patterns.len(), pattern.span),
                     _ => self.known_elements(value, patterns.len(), pattern.span),

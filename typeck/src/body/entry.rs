@@ -14,12 +14,18 @@ use crate::items::{Definition, Entity, Env};
 
 /// `None` after an error, and for an operation that has no body.
 pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Function> {
+    let is_strict = checker.items[checker.templates[template].env.module].is_strict;
+    checker.with_strictness(is_strict, |checker| lower_source(checker, template))
+}
+
+fn lower_source(checker: &mut Checker, template: TemplateId) -> Option<Function> {
     let declared = checker.declared(template);
     let (name, source) = (checker.templates[template].name, checker.templates[template].source.clone());
     let mut body = Body::new(checker, &checker.templates[template].env.clone(), name);
     body.type_params = body.checker.templates[template].params.clone();
     body.closure_flags = body.checker.program.template_flags(template) - FunctionFlags::RUNS_ONCE - FunctionFlags::RARE;
     body.is_constructor = matches!(source, Source::Constructor(_));
+    body.is_top_level = matches!(source, Source::Main);
     if declared.forwards_types {
         body.forwarded_types = TypeList::FORWARDED;
     }
@@ -31,6 +37,7 @@ pub(crate) fn lower(checker: &mut Checker, template: TemplateId) -> Option<Funct
         Source::Operation(operation) => body.operation(&operation, &declared)?,
         Source::Constructor(constructor) => body.constructor(&constructor, &declared, receiver?),
         Source::Initialiser { value, .. } => {
+            body.expect_slots(receiver?.ty);
             let value = body.check(value, declared.result_type(), Purpose::Initialiser(name));
             body.give(value);
         }
@@ -73,8 +80,10 @@ fn check_unboxing(function: &mut Function, receiver: ValueId) {
 
 /// The type of a variable that has this value.
 pub(crate) fn infer(checker: &mut Checker, env: &Env, value: ExprId) -> ClassId {
-    let ty = Body::new(checker, env, "<top level>".into()).expr(value, Want::Any).ty;
-    checker.widened(ty)
+    checker.with_strictness(checker.items[env.module].is_strict, |checker| {
+        let ty = Body::new(checker, env, "<top level>".into()).expr(value, Want::Any).ty;
+        checker.widened(ty)
+    })
 }
 
 impl<'a> Body<'a> {
@@ -82,15 +91,22 @@ impl<'a> Body<'a> {
         Body {
             exprs: checker.items[env.module].exprs.clone(),
             usage: checker.items.usage(env.module),
+            is_strict: checker.items[env.module].is_strict,
+            checks_boundary: checker.items[env.module].is_strict && !checker.items[env.module].is_library,
             checker,
             env: env.clone(),
             type_params: Vec::new(),
             closure_flags: FunctionFlags::empty(),
             is_constructor: false,
+            constructor_name: None,
+            is_top_level: false,
             forwarded_types: TypeList::EMPTY,
             frame: Frame::new(name),
             outer_frames: Vec::new(),
             locals: Locals::default(),
+            places: Default::default(),
+            tests: Default::default(),
+            nulls: Default::default(),
             finally_depth: 0,
             is_implied: false,
             is_broken: false,
@@ -118,8 +134,9 @@ impl<'a> Body<'a> {
     }
 
     pub(super) fn receive_params(&mut self, params: &[ast::Param], types: impl Iterator<Item = ClassId>) -> Vec<Typed> {
+        let types: Vec<_> = types.map(|ty| self.seen(ty)).collect();
         let values: Vec<_> =
-            types.map(|ty| Typed::new(self.frame.code.param(jmf_ir::BlockId::ENTRY, ty), ty)).collect();
+            types.into_iter().map(|ty| Typed::new(self.frame.code.param(jmf_ir::BlockId::ENTRY, ty), ty)).collect();
         for (param, &value) in params.iter().zip(&values) {
             self.declare(param.name, value);
         }
@@ -159,6 +176,9 @@ impl<'a> Body<'a> {
     }
 
     pub(super) fn give(&mut self, value: Typed) {
+        if self.outer_frames.is_empty() {
+            self.refuse_unfinished_instance();
+        }
         self.frame.code.terminate(Term::Return(value.value));
     }
 
@@ -169,6 +189,8 @@ impl<'a> Body<'a> {
 
     fn constructor(&mut self, constructor: &ast::Operation, declared: &Declared, receiver: Typed) {
         self.locals.scope_end = constructor.span.end;
+        self.constructor_name = Some(constructor.name.span);
+        self.expect_slots(receiver.ty);
         let values = self.receive_params(&constructor.params, declared.params.iter().map(|&(_, ty)| ty));
         if let Some(body) = constructor.body {
             return self.function_body(body, Demand::new(ClassId::NULL, Purpose::Result(constructor.name.symbol)));

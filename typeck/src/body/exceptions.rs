@@ -28,7 +28,8 @@ impl Body<'_> {
         let Some(block) = finally else { return self.try_catch(body, catches, want) };
         let (mut done, mut normal, visible_locals) = (self.frame.fork(), self.frame.fork(), self.locals.len());
         self.frame.enclosing.push(Enclosing::Finally { block, visible_locals });
-        let errors = self.protected(|this| {
+        let guarded = catches.iter().fold(self.span(body), |span, catch| span.to(self.span(catch.body)));
+        let errors = self.protected(guarded, |this| {
             let result = this.try_catch(body, catches, want);
             this.frame.leave(&mut normal, Some(result));
         });
@@ -49,7 +50,7 @@ impl Body<'_> {
             return self.expr(body, want);
         }
         let mut done = self.frame.fork();
-        let errors = self.protected(|this| this.arm(&mut done, body, want));
+        let errors = self.protected(self.span(body), |this| this.arm(&mut done, body, want));
         let error = self.join_results(errors, Want::Any);
         for catch in catches {
             let ty = self.checker.value_type(&self.env, catch.ty);
@@ -72,11 +73,14 @@ impl Body<'_> {
     }
 
     /// Gives the paths on which `work`, which must end its own, throws; each has the error as its result.
-    fn protected(&mut self, work: impl FnOnce(&mut Self)) -> Join {
+    fn protected(&mut self, span: Span, work: impl FnOnce(&mut Self)) -> Join {
         let mut errors = self.frame.fork();
         self.frame.enclosing.push(Enclosing::Try { live: self.frame.variables.len(), handlers: Vec::new() });
         self.frame.start_block();
+        let at_start = self.frame.facts.clone();
         work(self);
+        self.frame.facts = at_start;
+        self.forget_what_may_change(span);
         let Some(Enclosing::Try { handlers, .. }) = self.frame.enclosing.pop() else { return errors };
         self.frame.code.handler = None;
         for (handler, values) in handlers {

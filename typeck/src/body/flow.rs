@@ -4,6 +4,7 @@ use jmf_diagnostics::{Span, Symbol};
 use jmf_grammar::ast::ExprId;
 use jmf_ir::{Args, BlockId, Builder, ClassId, Term, ValueId};
 
+use super::facts::{Fact, Facts};
 use super::{Body, Demand, Typed, Want};
 use crate::Checker;
 
@@ -13,6 +14,7 @@ pub(super) struct Frame {
     pub code: Builder,
     /// The variables that are assigned, with the values that they have on the current path.
     pub variables: Vec<Variable>,
+    pub facts: Facts,
     /// The locals of enclosing functions that this closure uses, each with its parameter.
     pub captures: Vec<(usize, ValueId)>,
     /// `None` where there is nothing to return from, or where the result is being inferred.
@@ -60,6 +62,7 @@ pub(super) struct Join {
 pub(super) struct Arm {
     pub block: BlockId,
     values: Vec<ValueId>,
+    facts: Facts,
     pub result: Option<Typed>,
 }
 
@@ -74,6 +77,7 @@ impl Frame {
             name,
             code: Builder::new(&[], ClassId::NULL),
             variables: Vec::new(),
+            facts: Facts::default(),
             captures: Vec::new(),
             result: None,
             returns: None,
@@ -102,7 +106,7 @@ impl Frame {
     pub fn leave(&mut self, join: &mut Join, result: Option<Typed>) {
         join.results.extend(result);
         if let Some(block) = self.code.suspend() {
-            join.arms.push(Arm { block, values: self.values(join.before.len()), result });
+            join.arms.push(Arm { block, values: self.values(join.before.len()), facts: self.facts.clone(), result });
         }
     }
 
@@ -128,6 +132,7 @@ impl Frame {
         if join.arms.is_empty() {
             return result.map(|ty| self.code.function.types.push(ty));
         }
+        self.facts = join.arms.iter().map(|arm| arm.facts.clone()).reduce(Facts::meet).unwrap_or_default();
         let target = self.code.block();
         let is_changed = |&slot: &usize| join.arms.iter().any(|arm| arm.values[slot] != join.before[slot]);
         let changed: Vec<_> = (0..join.before.len()).filter(is_changed).collect();
@@ -201,6 +206,10 @@ impl Join {
         self.results.iter().filter(move |result| !(result.is_leftover && has_proper_result))
     }
 
+    pub fn add_to_last_path(&mut self, fact: Fact) {
+        self.arms.last_mut().into_iter().for_each(|arm| arm.facts.add(fact));
+    }
+
     /// The other join must not have been forked before this one.
     pub fn absorb(&mut self, other: Join) {
         self.arms.extend(other.arms);
@@ -210,6 +219,7 @@ impl Join {
 impl Body<'_> {
     /// The loop carries the variables that are assigned within the span, and the unnamed one that counts its rounds.
     pub(super) fn begin_loop(&mut self, span: Span, cursor: Option<usize>) -> Loop {
+        self.forget_what_may_change(span);
         let frame = &mut self.frame;
         let is_assigned =
             |variable: &Variable| variable.name.is_some_and(|it| self.usage.is_assigned(it, span.start..span.end));
@@ -265,8 +275,9 @@ impl Body<'_> {
         let is_self =
             join.telling_results().all(|result| result.is_self || matches!(result.ty, ClassId::NEVER | ClassId::NULL));
         let is_leftover = join.telling_results().any(|result| result.is_leftover);
+        let is_present = join.arms.iter().all(|arm| arm.result.is_some_and(|result| result.is_present));
         match self.frame.meet(join, Some(ty)) {
-            Some(value) => Typed { is_self, is_leftover, ..Typed::new(value, ty) },
+            Some(value) => Typed { is_self, is_leftover, is_present, ..Typed::new(value, ty) },
             None => self.never(),
         }
     }

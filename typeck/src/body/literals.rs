@@ -12,7 +12,9 @@ const MOST_WAITING_ELEMENTS: usize = 64;
 impl Body<'_> {
     pub(super) fn literal(&mut self, literal: &Literal, want: Want) -> Typed {
         match *literal {
-            Literal::Int(number) if want.hint() == Some(ClassId::FLOAT) => {
+            Literal::Int(number)
+                if want.hint().is_some_and(|ty| self.checker.program.without_null(ty) == ClassId::FLOAT) =>
+            {
                 self.constant(Value::float(number as f64), ClassId::FLOAT)
             }
             Literal::Int(number) => Typed { is_int_literal: true, ..self.constant(Value::Int(number), ClassId::INT) },
@@ -27,10 +29,11 @@ impl Body<'_> {
     }
 
     pub(super) fn list(&mut self, id: ExprId, elements: &[ExprId], want: Want) -> Typed {
-        if let (Some(ClassId::CLASSIFIER | ClassId::CLASS), &[element]) = (want.hint(), elements) {
+        let wanted = want.hint().map(|ty| self.checker.program.without_null(ty));
+        if let (Some(ClassId::CLASSIFIER | ClassId::CLASS), &[element]) = (wanted, elements) {
             return self.list_type(id, element);
         }
-        let hint = want.hint().and_then(|ty| self.checker.program.element_of(ty));
+        let hint = wanted.and_then(|ty| self.checker.program.element_of(ty));
         let each = match (want, hint) {
             (Want::Exactly(_), Some(ty)) => {
                 Want::Exactly(Demand::new(ty, Purpose::Described("an element of this list")))
@@ -66,6 +69,7 @@ impl Body<'_> {
         let target = hint.filter(|&hint| {
             (values.is_empty() || !self.checker.is_subtype(own, hint))
                 && values.iter().all(|&(value, _)| self.can_coerce(value, hint))
+                && (!self.is_strict || self.checker.keeps_null_out(own, hint))
         });
         *ty = self.checker.common_type(*ty, target.unwrap_or(own));
         // An instance of the template checks again only those fits that it finds as conversions.

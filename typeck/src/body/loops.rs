@@ -6,6 +6,7 @@ use jmf_ir::{ClassId, FieldId, KnownClass, KnownOperation, Op, Prim, Value};
 
 use super::arguments::Arg;
 use super::flow::{Enclosing, Join};
+use super::null_errors::Use;
 use super::{Body, Demand, Purpose, Typed, Want};
 use crate::code::template_of;
 
@@ -122,6 +123,7 @@ impl Body<'_> {
         }
         let hint = element.map(|element| self.checker.program.list_of(element));
         let (walked, span) = (self.expr(source, Want::like(hint)), self.span(source));
+        let walked = self.require_present(walked, Use::Walk(span));
         let class = self.checker.upper_class(walked.ty);
         let class = if self.checker.program.element_of(class).is_some() { self.checker.widened(class) } else { class };
         self.at(span);

@@ -8,6 +8,7 @@ mod assignment;
 mod branches;
 mod calls;
 mod case;
+mod case_narrowing;
 mod closures;
 mod conversions;
 mod creation;
@@ -15,17 +16,24 @@ mod decisions;
 mod destructuring;
 mod entry;
 mod exceptions;
+mod facts;
 mod flow;
 mod hooked_sends;
+mod initialisation;
 mod interpolation;
 mod intrinsics;
 mod literals;
 mod loops;
 mod named_values;
 mod names;
+mod narrowing;
+mod null_errors;
+mod null_reflection;
+mod nulls;
 mod observations;
 mod operators;
 mod patterns;
+mod places;
 mod reflection;
 mod sends;
 mod slots;
@@ -48,7 +56,11 @@ use crate::Checker;
 use crate::items::{Env, Exprs, Usage};
 use crate::stack::grow_stack;
 use conversions::{Demand, Purpose, Want};
+use facts::PlaceId;
 use flow::Frame;
+use narrowing::Tests;
+use nulls::Nulls;
+use places::Places;
 use variables::Locals;
 
 use loops::Jump;
@@ -63,12 +75,21 @@ struct Body<'a> {
     /// The flags that its closures inherit.
     closure_flags: FunctionFlags,
     is_constructor: bool,
+    constructor_name: Option<Span>,
+    /// Whether these are the statements of a file.
+    is_top_level: bool,
+    is_strict: bool,
+    /// Whether a null that arrives against its type throws. The library lets it pass, as its old callers expect.
+    checks_boundary: bool,
     /// In a `send` hook, the type arguments that `super.send` passes on.
     forwarded_types: TypeList,
     /// The function being written, and those that enclose it if it is a closure.
     frame: Frame,
     outer_frames: Vec<Frame>,
     locals: Locals,
+    places: Places,
+    tests: Tests,
+    nulls: Nulls,
     /// How many `finally` blocks the current expression lies in.
     finally_depth: usize,
     /// Whether the send at hand is one that a loop makes, and nobody wrote.
@@ -90,11 +111,24 @@ struct Typed {
     is_self: bool,
     /// The result of a block that is always left before its end. There is no such value, so it fits any type.
     is_leftover: bool,
+    /// Whether it is known not to be null, whatever its type.
+    is_present: bool,
+    /// Where it was read from, if a test can narrow that.
+    place: Option<PlaceId>,
 }
 
 impl Typed {
     fn new(value: ValueId, ty: ClassId) -> Typed {
-        Typed { value, ty, constant: None, is_int_literal: false, is_self: false, is_leftover: false }
+        Typed {
+            value,
+            ty,
+            constant: None,
+            is_int_literal: false,
+            is_self: false,
+            is_leftover: false,
+            is_present: false,
+            place: None,
+        }
     }
 
     fn known_class(self) -> Option<ClassId> {
@@ -106,7 +140,11 @@ impl Body<'_> {
     fn expr(&mut self, id: ExprId, want: Want) -> Typed {
         let span = self.exprs[id].span;
         let start = self.progress();
+        let tolerates_null = self.checks_boundary && self.tolerates_null(id, want);
+        let want = self.seen_want(want);
         let typed = grow_stack(|| self.dispatch(id, span, want));
+        let typed = if tolerates_null { typed } else { self.arrived(id, typed) };
+        self.tests.note_place(id, typed.place);
         self.is_broken |= typed.ty == ClassId::UNKNOWN;
         let fitted = if let Want::Exactly(demand) = want { self.satisfy(typed, demand, span) } else { typed };
         self.observe(id, start, want, typed);
@@ -143,9 +181,10 @@ impl Body<'_> {
             ExprKind::Call { callee, type_args, args } => self.call(id, *callee, type_args, args, want),
             ExprKind::Unary { operator, operand } => self.unary(*operator, *operand, span),
             ExprKind::Binary { operator, left, right } => self.binary(id, *operator, *left, *right, want),
-            ExprKind::Nullable(_) | ExprKind::OrElse { .. } | ExprKind::SafeChain(_) | ExprKind::SafeReceiver(_) => {
-                self.unsupported(span)
-            }
+            ExprKind::Nullable(_) => self.type_value(id),
+            ExprKind::OrElse { value, fallback } => self.or_else(*value, *fallback, want),
+            ExprKind::SafeChain(chain) => self.safe_chain(*chain, want),
+            ExprKind::SafeReceiver(receiver) => self.safe_receiver(*receiver),
             ExprKind::Is { value, ty } => self.type_test(*value, *ty),
             ExprKind::As { value, ty } => self.cast(*value, *ty, span),
             ExprKind::Assign { target, operator, value } => self.assign(*target, *operator, *value, span),
@@ -204,10 +243,13 @@ impl Body<'_> {
     }
 
     fn constant(&mut self, value: Value, ty: ClassId) -> Typed {
+        let ty = self.seen(ty);
         Typed { constant: Some(value), ..Typed::new(self.frame.code.constant(value, ty), ty) }
     }
 
     fn emit(&mut self, op: Op, args: &[ValueId], ty: ClassId) -> Typed {
+        self.note_effect(op, args);
+        let ty = self.seen(ty);
         Typed::new(self.frame.code.emit(op, args, ty), ty)
     }
 

@@ -97,7 +97,7 @@ impl Body<'_> {
             return false;
         }
         let Answer::Type(ty) = self.checker.type_of_get(class, slot, None) else { return false };
-        ty == ClassId::DYN || self.checker.program.is_function_type(ty)
+        ty == ClassId::DYN || self.checker.program.is_function_type(self.checker.program.without_null(ty))
     }
 
     pub(super) fn path(&mut self, id: ExprId, path: &[Name]) -> Typed {
@@ -155,7 +155,10 @@ impl Body<'_> {
             Entity::Global(global) => {
                 let ty = self.checker.global_type(global);
                 self.at(name.span);
-                self.emit(Op::LoadGlobal(global), &[], ty)
+                self.refuse_unset_global(global, name, ty);
+                let value = self.emit(Op::LoadGlobal(global), &[], ty);
+                let place = self.global_place(global, name, value.ty);
+                self.read_from(place, value, true)
             }
             Entity::Operations(ref templates) => self.operation_value(templates, name),
             Entity::Broken => self.unknown(),

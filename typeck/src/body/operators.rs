@@ -5,6 +5,7 @@ use jmf_grammar::ast::{BinaryOp, ExprId, ExprKind, Name, UnaryOp};
 use jmf_ir::{ClassId, KnownClass, KnownFunction, Op, Prim, Selector, Value};
 
 use super::arguments::Arg;
+use super::null_errors::Use;
 use super::{Body, Demand, Purpose, Typed, Want};
 
 impl Body<'_> {
@@ -16,6 +17,13 @@ impl Body<'_> {
     /// A value of a type parameter whose bound is built in has that type's operators.
     fn operand(&mut self, value: Typed) -> Typed {
         match self.checker.upper_class(value.ty) {
+            _ if self.checker.program.nullable_element(value.ty).is_some() => value,
+            _ if !value.is_present
+                && self.checker.may_be_null(value.ty)
+                && self.checker.upper_class(value.ty) != ClassId::DYN =>
+            {
+                value
+            }
             ty @ (ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::STR | ClassId::DYN) if ty != value.ty => {
                 self.converted(value, ty)
             }
@@ -36,6 +44,7 @@ impl Body<'_> {
             }
             UnaryOp::Negate => {
                 let number = self.expr(operand, Want::Any);
+                let number = self.require_present(number, Use::Operand("-", span));
                 self.at(span);
                 self.negate(number, span)
             }
@@ -68,7 +77,8 @@ impl Body<'_> {
         let span = self.operator_span(operator, left, right);
         let is_target =
             matches!(self.exprs[left].kind, ExprKind::Path(_) | ExprKind::Get { .. } | ExprKind::Index { .. });
-        let left = self.expr(left, Want::Any);
+        let is_null_test = matches!(self.compared_with_literal(left, right), Some((_, true)));
+        let left = if is_null_test { self.tested_expr(left, Want::Any) } else { self.expr(left, Want::Any) };
         let result = self.operate(operator, left, right, span);
         if operator == BinaryOp::Equal && matches!(want, Want::Nothing) && is_target && !self.is_broken {
             let warning = Diagnostic::warning(Id::UnusedComparison, span, "this compares, and nothing uses the answer");
@@ -91,11 +101,16 @@ impl Body<'_> {
     }
 
     pub(super) fn operate(&mut self, operator: BinaryOp, left: Typed, right: ExprId, span: Span) -> Typed {
+        // Null can be compared and joined to text. Whether `+` joins text is known only with the right operand.
+        let takes_null = matches!(operator, BinaryOp::Equal | BinaryOp::NotEqual | BinaryOp::Add);
+        let used = Use::Operand(operator.spelling(), span);
+        let left = if takes_null { left } else { self.require_present(left, used) };
         let (left, right_span) = (self.operand(left), self.span(right));
         let name = Name { symbol: operator.spelling().into(), span };
         let is_sendable = arithmetic(operator).is_some() || comparison(operator).is_some();
         let is_built_in = matches!(left.ty, ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::STR);
         let class = self.class_for(left);
+        let is_built_in = is_built_in || matches!(class, ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::STR);
         let is_send = is_sendable && !is_built_in && self.may_understand(class, name.symbol, 1);
         if is_send && operator != BinaryOp::Add {
             return self.send(left, name, &[], &[Arg::Written(right)], Want::Any);
@@ -104,8 +119,19 @@ impl Body<'_> {
         let hint = declared
             .map(|operation| self.checker.callee(&operation))
             .map(|it| self.checker.substitute_value(it.params[0].1, &it.known));
-        let right = self.expr(right, Want::like(hint));
-        let right = self.operand(right);
+        let right = if left.ty == ClassId::NULL {
+            self.tested_expr(right, Want::Any)
+        } else {
+            self.expr(right, Want::like(hint))
+        };
+        let is_joining =
+            operator == BinaryOp::Add && [left, right].iter().any(|it| self.operand(*it).ty == ClassId::STR);
+        let (left, right) = match is_joining || matches!(operator, BinaryOp::Equal | BinaryOp::NotEqual) {
+            true => (left, right),
+            false if is_send => (self.require_present(left, used), right),
+            false => (self.require_present(left, used), self.require_present(right, used)),
+        };
+        let (left, right) = (self.operand(left), self.operand(right));
         self.at(span);
         match operator {
             BinaryOp::Add if left.ty == ClassId::STR || right.ty == ClassId::STR => self.concatenate(left, right),
@@ -229,6 +255,7 @@ impl Body<'_> {
             return part;
         }
         let ty = self.checker.widened(part.ty);
+        let ty = self.checker.erased(ty);
         let value = self.converted(part, ty).value;
         self.call_library(KnownFunction::Text, &[ty], &[value], ClassId::STR)
     }
@@ -250,6 +277,7 @@ impl Body<'_> {
         }
         let ty = self.checker.common_type(left.ty, right.ty);
         let ty = if ty == ClassId::DYN { ClassId::OBJ } else { self.checker.widened(ty) };
+        let ty = self.checker.erased(ty);
         let operands = [left, right].map(|operand| self.converted(operand, ty).value);
         self.call_library(KnownFunction::Equal, &[ty], &operands, ClassId::BOOL)
     }

@@ -29,14 +29,21 @@ pub(super) struct Flattener<'a, 'b> {
 impl Body<'_> {
     /// The one place that says whether `null` is among the cases of a type.
     pub(super) fn subject_of(&mut self, ty: ClassId) -> Subject {
-        let null = if self.checker.items[self.env.module].is_strict { Nullness::Never } else { Nullness::Tolerated };
+        let null = match self.is_strict {
+            _ if ty != ClassId::DYN && self.follows(ty) && self.checker.may_be_null(ty) => Nullness::Declared,
+            true => Nullness::Never,
+            false => Nullness::Tolerated,
+        };
         Subject { ty: self.checker.upper_class(ty), null }
     }
 
     pub(super) fn matched_slot_type(&mut self, class: ClassId, name: Name) -> ClassId {
         match self.checker.upper_class(class) {
             class @ (ClassId::DYN | ClassId::UNKNOWN) => class,
-            class => self.checker.slot_type(class, name),
+            class => {
+                let ty = self.checker.slot_type(class, name);
+                self.seen(ty)
+            }
         }
     }
 }

@@ -28,7 +28,8 @@ impl Body<'_> {
             Want::Exactly(Demand::new(ty, Purpose::Argument { callee: name.symbol, param: param.into(), position: 0 }))
         };
         let member = self.argument(member, param(ClassId::STR, "name")).0;
-        let fallback = if receiver.ty == ClassId::DYN { ClassId::DYN } else { want.hint().unwrap_or(ClassId::OBJ) };
+        let anything = self.checker.program.or_null(ClassId::OBJ);
+        let fallback = if receiver.ty == ClassId::DYN { ClassId::DYN } else { want.hint().unwrap_or(anything) };
         let result = self.checker.read_type(explicit.first().copied().unwrap_or(fallback));
 
         let (selector, operands) = match message {
@@ -38,7 +39,8 @@ impl Body<'_> {
                 (self.selector(Access::Set, None, &[value], ClassId::NULL), vec![member, value])
             }
             _ => {
-                let list = self.argument(args[1], param(ClassId::LIST, "args")).0;
+                let list = self.checker.program.list_of(anything);
+                let list = self.argument(args[1], param(list, "args")).0;
                 (Selector { args: None, ..self.selector(Access::Send, None, &[], result) }, vec![member, list])
             }
         };

@@ -5,6 +5,7 @@ use jmf_grammar::ast::{ExprId, Name};
 use jmf_ir::{Access, ClassId, Code, Hook, KnownOperation, Op, Operation, Selector, Site};
 
 use super::arguments::{Arg, Call, written};
+use super::null_errors::Use;
 use super::{Body, Typed, Want};
 use crate::classes::PrimitiveMessage;
 use crate::code::Returns;
@@ -50,6 +51,8 @@ impl Body<'_> {
         want: Want,
     ) -> Typed {
         self.at(name.span);
+        let receiver = self.require_present(receiver, Use::Send(name));
+        let receiver = self.retyped_for_member(receiver, self.checker.member_name(name));
         if receiver.ty == ClassId::UNKNOWN || explicit.contains(&ClassId::UNKNOWN) {
             return self.abandon(args);
         }
@@ -69,6 +72,11 @@ impl Body<'_> {
         let Some(operation) = operation else {
             if name.symbol.as_str() == Selector::NEW && self.checker.program.is_metaclass(class) {
                 return self.create(receiver, name, explicit, &args, want);
+            }
+            if args.is_empty()
+                && let Some(ty) = self.nullability_send(receiver, name)
+            {
+                return ty;
             }
             if is_hooked {
                 return self.undeclared_send(receiver, name, explicit, &args);
@@ -92,7 +100,7 @@ impl Body<'_> {
         } else {
             self.emit_send(receiver, name, &call.type_args, &args, result)
         };
-        Typed { is_self, ..result }
+        Typed { is_self, ..self.perhaps_initial(&callee, result) }
     }
 
     /// The type of the result, and whether it is `Self`.
@@ -157,7 +165,10 @@ impl Body<'_> {
         if let [arg] = &mut args[..]
             && (is_cons || name == KnownOperation::Append.symbol())
         {
-            let wanted = want.hint().filter(|&hint| self.checker.program.element_of(hint).is_some());
+            let wanted = want.hint().map(|hint| self.checker.program.without_null(hint));
+            let wanted = wanted.filter(|&hint| self.checker.program.element_of(hint).is_some());
+            let wanted =
+                wanted.filter(|&wanted| !self.is_strict || self.checker.keeps_null_out_of_parts(class, wanted));
             if let Some(wanted) = wanted.filter(|&wanted| self.checker.is_subtype(class, wanted)) {
                 ty = wanted;
             } else if widened != class {

@@ -5,6 +5,7 @@ use jmf_grammar::ast::Name;
 use jmf_ir::{Access, ClassId, Hook, Site, Value};
 
 use super::arguments::Arg;
+use super::null_errors::Use;
 use super::{Body, Demand, Purpose, Typed, Want};
 use crate::comptime::Answer;
 use crate::ide::{Referent, Surroundings};
@@ -31,6 +32,11 @@ impl Body<'_> {
     pub(super) fn get(&mut self, receiver: Typed, name: Name) -> Typed {
         self.checker.lints.use_member(self.env.module, name);
         self.at(name.span);
+        let receiver = self.slot_owner(receiver, name);
+        if let Some(is_nullable) = self.nullability_get(receiver, name) {
+            return is_nullable;
+        }
+        self.refuse_unset_slot(receiver, name);
         let ty = match self.class_for_slot(receiver, name) {
             ty @ (ClassId::DYN | ClassId::UNKNOWN) => ty,
             class => self.checker.slot_type(class, name),
@@ -41,7 +47,14 @@ impl Body<'_> {
         let slot = Some(self.checker.member_name(name));
         self.at_site(name.span, Site { kind: "get", name: slot, class: receiver.ty });
         let selector = self.selector(Access::Get, slot, &[], ty);
-        self.access(selector, receiver, &[])
+        let value = self.access(selector, receiver, &[]);
+        let place = self.slot_place(receiver, name, ty);
+        self.read_from(place, value, true)
+    }
+
+    fn slot_owner(&mut self, receiver: Typed, name: Name) -> Typed {
+        let receiver = self.require_present(receiver, Use::Slot(name));
+        self.retyped_for_member(receiver, self.checker.member_name(name))
     }
 
     /// Has the value and the type of the receiver. `site` tells this access from a get of the same name.
@@ -50,6 +63,8 @@ impl Body<'_> {
         if self.refuse_named_target(receiver, name) {
             return self.abandon(&[value]);
         }
+        let receiver = self.slot_owner(receiver, name);
+        let owner_before = self.places.changes();
         let (class, slot) = (self.class_for_slot(receiver, name), self.checker.member_name(name));
         let value = match class {
             ClassId::DYN | ClassId::UNKNOWN => self.argument(value, Want::Like(class)).0,
@@ -61,9 +76,18 @@ impl Body<'_> {
         if access == Access::Set {
             self.refuse_const(receiver, class, name);
         }
+        self.guard_strict_slot(class, name, value);
         self.at_site(site, Site { kind: "set", name: Some(slot), class: receiver.ty });
         let selector = self.selector(access, Some(slot), &[value], ClassId::NULL);
         self.access(selector, receiver, &[value]);
+        if is_initialising {
+            self.note_slot_set(slot);
+        }
+        // The value may have been computed by code that changed which object the receiver's place holds.
+        if self.is_strict && receiver.place.is_some_and(|owner| self.places.is_unchanged_since(owner, owner_before)) {
+            let place = self.slot_place(receiver, name, value.ty);
+            self.note_assignment(place, value);
+        }
         receiver
     }
 
@@ -81,8 +105,21 @@ impl Body<'_> {
             self.refuse_slot(class, name);
             return self.abandon(&[value]);
         };
-        let demand = Demand::new(ty, Purpose::Slot(name.symbol)).declared_at(self.attribute_span(class, name));
+        let declared = self.attribute_span(class, name);
+        let demand = Demand::new(self.accepted(ty, declared), Purpose::Slot(name.symbol)).declared_at(declared);
         self.argument(value, Want::Exactly(demand)).0
+    }
+
+    /// Code that is not strict may have a null for a slot that excludes it.
+    fn guard_strict_slot(&mut self, class: ClassId, name: Name, value: Typed) {
+        let declared = self.attribute_span(class, name).filter(|_| !self.is_strict);
+        if declared.is_some_and(|span| !self.checker.is_library(span) && self.checker.is_strict(span.file))
+            && let Answer::Type(ty) = self.checker.type_of_get(class, name.symbol, None)
+            && self.checker.may_hide_null(ty)
+        {
+            self.at(name.span);
+            self.throw_if_null(value, &format!("the slot '{}' must be {}, not null", name.symbol, self.name_of(ty)));
+        }
     }
 
     fn attribute_span(&self, class: ClassId, name: Name) -> Option<Span> {
@@ -118,7 +155,10 @@ impl Body<'_> {
         let demand = |ty| Demand::new(ty, Purpose::Slot(name.symbol)).declared_at(origin);
         match (self.checker.ask(class, Hook::TypeCheckSet, &args, Some(name.span)), readable) {
             (Answer::Type(ty), _) if ty == class && readable != Some(class) => value,
-            (Answer::Type(ty), _) => self.satisfy(value, demand(ty), span),
+            (Answer::Type(ty), _) => {
+                let ty = self.accepted(ty, self.attribute_span(class, name));
+                self.satisfy(value, demand(ty), span)
+            }
             (Answer::Refused, Some(ty)) if !self.can_coerce(value, ty) => self.satisfy(value, demand(ty), span),
             (Answer::Refused, Some(_)) => {
                 let [owner, given] = [class, value.ty].map(|ty| self.name_of(ty));

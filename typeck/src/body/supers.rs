@@ -81,6 +81,7 @@ impl Body<'_> {
                 self.checker.refuse_private_member(&self.env, constructor.owner, kind, span);
                 let callee = self.checker.callee(&constructor);
                 let call = self.arguments(&callee, &[], args, Want::Any);
+                self.note_constructed(constructor.owner);
                 self.pass(&callee, &call, span)
             }
             None if args.is_empty() => Vec::new(),

@@ -13,7 +13,7 @@ impl Body<'_> {
         {
             return self.type_value(id);
         }
-        let hints = want.hint().and_then(|ty| self.checker.tuple_elements(ty));
+        let hints = want.hint().and_then(|ty| self.checker.tuple_elements(self.checker.program.without_null(ty)));
         let hints = hints.filter(|hints| hints.len() == elements.len()).unwrap_or_default();
         let values: Vec<_> = (elements.iter().enumerate())
             .map(|(position, &element)| self.written_element(element, hints.get(position).copied(), want))
@@ -28,6 +28,7 @@ impl Body<'_> {
             return self.expr(element, Want::Exactly(each.declared_at(demand.origin)));
         }
         let value = self.expr(element, Want::like(hint));
+        let hint = hint.filter(|&hint| !self.is_strict || self.checker.keeps_null_out(value.ty, hint));
         let ty = hint.filter(|&hint| self.can_coerce(value, hint)).unwrap_or_else(|| self.checker.widened(value.ty));
         self.coerce(value, ty, self.span(element))
     }
@@ -54,6 +55,7 @@ impl Body<'_> {
 
     /// Whether both are tuple types, and each element of the one may be used as that of the other.
     pub(super) fn fits_by_element(&mut self, given: ClassId, wanted: ClassId) -> bool {
+        let wanted = self.checker.program.without_null(wanted);
         let Some((given, wanted)) = self.checker.tuple_elements(given).zip(self.checker.tuple_elements(wanted)) else {
             return false;
         };

@@ -7,7 +7,9 @@ use jmf_grammar::ast::{Binding, ExprId, Name, Statement};
 use jmf_ir::{Applied, BlockId, ClassId, FieldId, KnownClass, Op, Value, ValueId};
 use rustc_hash::FxHashMap;
 
+use super::facts::{Fact, PlaceId};
 use super::flow::Variable;
+use super::places::Stability;
 use super::{Body, Purpose, Typed, Want};
 use crate::ide::Referent;
 use crate::report::duplicate;
@@ -32,6 +34,7 @@ struct Local {
     /// How many functions enclose the one that declares it.
     depth: usize,
     home: Home,
+    place: Option<PlaceId>,
 }
 
 #[derive(Clone, Copy)]
@@ -71,6 +74,10 @@ impl Locals {
         self.all[local].ty
     }
 
+    pub fn place_of(&self, local: usize) -> Option<PlaceId> {
+        self.all[local].place
+    }
+
     fn push(&mut self, local: Local) {
         self.by_name.entry(local.name.symbol).or_default().push(self.all.len());
         self.all.push(local);
@@ -93,14 +100,42 @@ impl Body<'_> {
 
     pub(super) fn declare_self(&mut self, receiver: Typed) {
         let name = Name { symbol: "self".into(), span: Span::default() };
-        self.locals.push(Local { name, ty: receiver.ty, is_self: true, depth: 0, home: Home::Value(receiver.value) });
+        let place = self.is_strict.then(|| self.places.local(name, receiver.ty, Stability::Constant));
+        self.locals.push(Local {
+            name,
+            ty: receiver.ty,
+            is_self: true,
+            depth: 0,
+            home: Home::Value(receiver.value),
+            place,
+        });
     }
 
     pub(super) fn declare(&mut self, name: Name, initial: Typed) {
         self.checker.mention(name, || Referent::Local { declared: name.span, ty: initial.ty });
+        if self.needs_check(initial) {
+            self.at(name.span);
+            self.guarded(initial, &format!("'{}'", name.symbol));
+        }
         let scope = name.span.end..self.locals.scope_end;
         let (ty, value) = (initial.ty, self.converted(initial, initial.ty).value);
         let is_assigned = self.usage.is_assigned(name.symbol, scope.clone());
+        let place = self.follows(ty).then(|| {
+            let stability = match is_assigned {
+                true if self.usage.is_assigned_by_closure(name.symbol, scope.clone()) => Stability::AssignedByClosure,
+                true => Stability::Variable,
+                false => Stability::Constant,
+            };
+            self.places.local(name, ty, stability)
+        });
+        if let Some(place) = place {
+            // A `finally` block is checked once for each exit, and so declares its variables again.
+            self.forget_place(place);
+            // No type says that a `T` is not null.
+            if initial.is_present && self.checker.may_be_null(ty) && self.checker.program.nullable_element(ty).is_none() {
+                self.frame.facts.add(Fact::NotNull(place));
+            }
+        }
         let cell =
             (is_assigned && self.usage.is_captured(name.symbol, scope)).then(|| self.make_cell(value, ty, name.span));
         let home = match cell.flatten() {
@@ -114,6 +149,7 @@ impl Body<'_> {
             is_self: initial.is_self && !is_assigned,
             depth: self.outer_frames.len(),
             home,
+            place,
         });
     }
 
@@ -158,7 +194,7 @@ impl Body<'_> {
     }
 
     pub(super) fn read_local(&mut self, local: usize) -> Typed {
-        let Local { ty, is_self, home, depth, .. } = self.locals.all[local];
+        let Local { ty, is_self, home, depth, place, .. } = self.locals.all[local];
         let value = match home {
             Home::Variable(slot) if depth == self.outer_frames.len() => self.frame.variables[slot].value,
             Home::Cell(_, field) => {
@@ -167,7 +203,8 @@ impl Body<'_> {
             }
             _ => self.capture(local),
         };
-        Typed { is_self, ..Typed::new(value, ty) }
+        let is_present = self.is_strict && !self.checker.may_be_null(ty);
+        self.read_from(place, Typed { is_self, is_present, ..Typed::new(value, ty) }, matches!(home, Home::Cell(..)))
     }
 
     pub(super) fn write_local(&mut self, local: usize, value: Typed) {

@@ -33,7 +33,9 @@ impl Body<'_> {
                     pending.extend(parts)
                 }
                 ExprKind::Binary { left, right, .. } => pending.extend([right, left]),
-                ExprKind::Parenthesised(inner) | ExprKind::Unary { operand: inner, .. } => pending.push(*inner),
+                ExprKind::Parenthesised(inner) | ExprKind::Nullable(inner) | ExprKind::Unary { operand: inner, .. } => {
+                    pending.push(*inner)
+                }
                 _ => {}
             }
         }

@@ -38,6 +38,12 @@ impl Checker {
 
     /// Finds out how values of the class are represented.
     pub(crate) fn settle_class(&mut self, class: ClassId) -> Outcome<()> {
+        if let Some(element) = self.program.nullable_element(class) {
+            if std::mem::replace(&mut self.classes.progress(class).settle, Memo::Done(())) != Memo::Done(()) {
+                Making::new(self, class).settle_nullable(element);
+            }
+            return Ok(());
+        }
         if self.classes.progress(class).settle == Memo::Done(()) || Making::new(self, class).is_plainly_reference() {
             return Ok(());
         }
@@ -68,6 +74,9 @@ impl Checker {
         }
         self.run_finish_hook(class)?;
         self.settle_class(class)?;
+        if let Some(element) = self.program.nullable_element(class) {
+            self.prepare_field_type(element)?;
+        }
         match self.classes.progress(class).layout {
             Memo::Done(()) => return Ok(()),
             Memo::Asking => return Err(Unavailable::Cycle(format!("the layout of {}", self.name_of(class)))),

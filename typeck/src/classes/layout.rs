@@ -28,6 +28,8 @@ impl Making<'_> {
             // A value class may hold a buffer of itself, whose layout does not depend on the element's size.
             self.checker.prepare_field_type(element).ok();
             self.record_mut().layout.element = Some(element);
+        } else if let Some(element) = self.checker.program.nullable_element(self.class) {
+            self.lay_out_nullable(element);
         } else if matches!(self.record().kind, ClassKind::Plain | ClassKind::Applied(..)) {
             self.place_fields();
         }
@@ -100,7 +102,13 @@ impl Making<'_> {
             Some(_) => return Err(format!("needs a plain type for the cells of its Inline field '{name}'")),
         };
         match self.checker.prepare_field_type(ty) {
-            Ok(()) => Ok(FieldSpec { name, ty, cells, is_const: field.is_const, is_hidden: field.is_hidden }),
+            Ok(()) => {
+                // A `?` at the end decides what the field starts as. Old programs see none in the library's classes.
+                let is_users = field.span.is_none_or(|span| !self.checker.is_library(span));
+                let keeps_mark = is_users && self.checker.program.nullable_element(ty).is_some();
+                let ty = if keeps_mark { ty } else { self.checker.erased(ty) };
+                Ok(FieldSpec { name, ty, cells, is_const: field.is_const, is_hidden: field.is_hidden })
+            }
             Err(_) if self.record().is_value => {
                 Err(format!("is a value class, and would contain itself through '{name}'"))
             }

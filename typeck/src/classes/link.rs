@@ -41,6 +41,7 @@ impl Checker {
         }
         self.link_class(ty)?;
         match &self.program[ty].kind {
+            _ if let Some(element) = self.program.nullable_element(ty) => self.link_with_parts(element)?,
             ClassKind::Applied(..) => {}
             ClassKind::Closure(_) => self.link_with_parts(self.program[ty].supers[0])?,
             kind => self.program.parts(kind).into_iter().try_for_each(|part| self.link_with_parts(part))?,
@@ -129,6 +130,7 @@ impl Making<'_> {
             Some("which is a type parameter".into())
         } else if (is_built_in && self.class != ClassId::CLASS)
             || record.reads_as.is_some()
+            || self.checker.program.nullable_element(parent).is_some()
             || self.checker.program.is_built_in_metaclass(parent)
         {
             Some("which is built in".into())
@@ -166,6 +168,7 @@ impl Making<'_> {
 
     fn needs_evaluation(&mut self) -> bool {
         match self.record().kind.clone() {
+            _ if self.checker.program.nullable_element(self.class).is_some() => false,
             ClassKind::Applied(Applied::Metaclass(_), _) => true,
             ClassKind::Plain | ClassKind::Applied(..) if self.progress().package.is_none() => {
                 let supers = self.record().supers.clone();

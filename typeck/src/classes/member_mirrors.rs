@@ -100,6 +100,7 @@ impl Mirror<'_> {
                 Returns::Instance => ClassId::OBJ,
             };
             let ty = checker.program.function_of(&params, result);
+            let ty = checker.erased(ty);
             typed_name(checker, operation.name, ty)
         })
     }
@@ -135,12 +136,17 @@ fn attribute_object(checker: &mut Checker, attribute: &Attribute, annotations: &
     let initialiser = attribute.initialiser.map(|function| checker.closure_of(function)).transpose()?;
     let slots = [
         (KnownSlot::AttributeName, checker.program.heap.string(attribute.name)),
-        (KnownSlot::AttributeType, Value::Class(attribute.ty)),
+        (KnownSlot::AttributeType, Value::Class(reflected_type(checker, attribute.ty, attribute.span))),
         (KnownSlot::AttributeIsConst, Value::Bool(attribute.is_const)),
         (KnownSlot::AttributeAnnotations, checker.program.heap.list(annotations)),
         (KnownSlot::AttributeInitialiser, initialiser.unwrap_or(Value::Null)),
     ];
     kernel_object(checker, KnownClass::Attribute, &slots)
+}
+
+/// Reflection shows the library's declarations without their `?`s, as a file that is not strict sees them.
+fn reflected_type(checker: &mut Checker, ty: ClassId, declared: Option<jmf_diagnostics::Span>) -> ClassId {
+    if declared.is_some_and(|span| checker.is_library(span)) { checker.erased(ty) } else { ty }
 }
 
 /// An `Attribute` that stands for a field, a parameter or a signature.
@@ -179,6 +185,7 @@ fn constructor_object(checker: &mut Checker, constructor: &Operation) -> Outcome
     let callee = checker.callee(constructor);
     let mut parameters = Vec::new();
     for &(name, ty) in &callee.params {
+        let ty = reflected_type(checker, ty, callee.span);
         let ty = checker.substitute_value(ty, &callee.known);
         parameters.push(typed_name(checker, name, ty)?);
     }

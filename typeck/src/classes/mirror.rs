@@ -49,6 +49,8 @@ impl<'a> Mirror<'a> {
         let name = (KnownSlot::ClassName, self.name());
         let program = &mut self.checker.program;
         let element = program.element_of(self.class).map(|it| (KnownSlot::ListElement, Value::Class(it)));
+        let element =
+            element.or(program.nullable_element(self.class).map(|it| (KnownSlot::NullableElement, Value::Class(it))));
         for (slot, value) in LAZY_SLOTS.map(|slot| (slot, Value::Null)).into_iter().chain([name]).chain(element) {
             // Only a package has `objects`; and a type parameter has its bound's metaclass, whose layout may be any.
             if let Some(field) = slot_mut(program, object, slot) {

@@ -19,8 +19,10 @@ mod making;
 mod member_mirrors;
 mod members;
 mod mirror;
+mod nullable;
 mod object;
 mod overrides;
+mod required_slots;
 mod stacking;
 
 use std::rc::Rc;
@@ -35,6 +37,7 @@ pub(crate) use member_mirrors::mirror_scope;
 pub(crate) use members::PrimitiveMessage;
 pub(crate) use mirror::Mirror;
 pub(crate) use overrides::check_overrides;
+pub(crate) use required_slots::check_required_slots;
 pub(crate) use stacking::check_stacking;
 
 use crate::Checker;

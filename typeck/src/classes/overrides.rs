@@ -52,6 +52,11 @@ impl Overrides<'_> {
         }
     }
 
+    fn is_held_to_nulls(&self, ours: Option<Span>, theirs: Option<Span>) -> bool {
+        ours.is_some_and(|span| self.checker.is_strict(span.file))
+            && theirs.is_some_and(|it| self.checker.states_nulls(it))
+    }
+
     fn check_attribute_override(&mut self, earlier: (ClassId, &Attribute), later: (ClassId, &Attribute)) {
         if let Some(message) = self.checker.private_clash([earlier.0, later.0], MemberKind::Slot(later.1.name)) {
             return self.report_override(
@@ -62,7 +67,11 @@ impl Overrides<'_> {
             );
         }
         let (new, old) = (self.checker.read_type(earlier.1.ty), self.checker.read_type(later.1.ty));
-        if !self.checker.is_subtype(new, old) {
+        // Code that knows only the superclass may set the slot, so null must be welcome in both or in neither.
+        let differs_in_null = self.is_held_to_nulls(earlier.1.span, later.1.span)
+            && (!self.checker.keeps_null_out(new, old)
+                || !later.1.is_const && self.checker.may_be_null(old) && !self.checker.may_be_null(new));
+        if !self.checker.is_subtype(new, old) || differs_in_null {
             let [owner, other, new, old] = [earlier.0, later.0, new, old].map(|class| self.checker.name_of(class));
             let name = later.1.name;
             let message =
@@ -104,6 +113,7 @@ impl Overrides<'_> {
         if new.type_params.len() != old.type_params.len() {
             return Some("their numbers of type parameters differ".into());
         }
+        let is_strict = self.is_held_to_nulls(new.span, old.span);
         for (&theirs, &ours) in old.type_params.iter().zip(&new.type_params) {
             old.known.bind(theirs, ours);
         }
@@ -117,7 +127,12 @@ impl Overrides<'_> {
         {
             let (ours, theirs) =
                 (self.checker.substitute_value(ours, &new.known), self.checker.substitute_value(theirs, &old.known));
-            if ours != theirs && ours != ClassId::UNKNOWN && theirs != ClassId::UNKNOWN {
+            let is_known = ours != ClassId::UNKNOWN && theirs != ClassId::UNKNOWN;
+            let [ours, theirs] = [ours, theirs].map(|ty| if is_strict { ty } else { self.checker.erased(ty) });
+            if is_known
+                && (self.checker.erased(ours) != self.checker.erased(theirs)
+                    || is_strict && !self.checker.keeps_null_out(theirs, ours))
+            {
                 return Some(format!(
                     "it takes {} where that takes {}",
                     self.checker.name_of(ours),
@@ -135,13 +150,20 @@ impl Overrides<'_> {
         let hook = Hook::ALL.iter().copied().find(|hook| is_in_metaclass && hook.name() == later.name.as_str());
         let wanted = match old.result {
             _ if hook == Some(Hook::Set) => return None,
-            _ if hook.is_some_and(may_answer_anything) && matches!(ours, ClassId::OBJ | ClassId::DYN) => return None,
+            _ if hook.is_some_and(may_answer_anything)
+                && matches!(self.checker.program.without_null(ours), ClassId::OBJ | ClassId::DYN) =>
+            {
+                return None;
+            }
             Returns::Type(ClassId::NULL) | Returns::Instance => return None,
             Returns::Receiver if new.result == Returns::Receiver || ours == ClassId::UNKNOWN => return None,
             Returns::Receiver => "Self",
             Returns::Type(theirs) => {
                 let theirs = self.checker.substitute_value(theirs, &old.known);
-                if ours != ClassId::NULL && self.checker.is_subtype(ours, theirs) || theirs == ClassId::UNKNOWN {
+                let theirs = if is_strict { theirs } else { self.checker.erased(theirs) };
+                let fits =
+                    self.checker.is_subtype(ours, theirs) && (!is_strict || self.checker.keeps_null_out(ours, theirs));
+                if ours != ClassId::NULL && fits || theirs == ClassId::UNKNOWN {
                     return None;
                 }
                 self.checker.name_of(theirs)

@@ -35,12 +35,13 @@ impl Copier<'_> {
         let blocks: IndexVec<BlockId, _> =
             body.blocks.indices().map(|id| if id == BlockId::ENTRY { id } else { self.code.block() }).collect();
         let mut values: IndexVec<ValueId, _> = body.types.indices().collect();
+        // An instruction may become several blocks.
+        let mut last_parts: IndexVec<BlockId, BlockId> = IndexVec::new();
         for (id, block) in body.blocks.iter_enumerated() {
             self.code.handler = block.handler.map(|handler| blocks[handler]);
             if id != BlockId::ENTRY {
                 self.code.enter(blocks[id]);
             }
-            self.code.function.blocks[blocks[id]].loop_end = block.loop_end.map(|end| blocks[end]);
             for &param in &block.params {
                 let ty = self.value_type(body.types[param])?;
                 values[param] = self.code.param(blocks[id], ty);
@@ -64,6 +65,10 @@ impl Copier<'_> {
                 *value = values[*value];
             }
             self.code.terminate(term);
+            last_parts.push(self.code.last_entered());
+        }
+        for (id, block) in body.blocks.iter_enumerated() {
+            self.code.function.blocks[blocks[id]].loop_end = block.loop_end.map(|end| last_parts[end]);
         }
         Ok(self.code.finish())
     }
@@ -76,7 +81,8 @@ impl Copier<'_> {
 
     fn value_type(&mut self, ty: ClassId) -> Outcome<ClassId> {
         let class = self.class(ty)?;
-        Ok(if class == ty { ty } else { self.checker.read_type(class) })
+        let class = if class == ty { ty } else { self.checker.read_type(class) };
+        Ok(self.checker.erased(class))
     }
 
     fn list(&mut self, list: TypeList, each: fn(&mut Self, ClassId) -> Outcome<ClassId>) -> Outcome<TypeList> {
@@ -165,7 +171,17 @@ impl Copier<'_> {
             }
             Op::Access(selector) => {
                 let selector = self.selector(self.checker.program[selector])?;
-                Op::Access(self.checker.program.selector(selector))
+                let op = Op::Access(self.checker.program.selector(selector));
+                // A `T?` answers nothing itself: its box does, or is null.
+                if self.checker.program.nullable_element(self.code.ty(args[0])).is_some() {
+                    let receiver = self.code.convert(args[0], ClassId::OBJ);
+                    return Ok(self.code.emit(op, &[&[receiver], &args[1..]].concat(), ty));
+                }
+                op
+            }
+            Op::CheckNull(_) if !self.checker.program.is_reference(self.code.ty(args[0])) => {
+                let boxed = self.code.convert(args[0], ClassId::OBJ);
+                return Ok(self.code.emit(op, &[boxed], ty));
             }
             Op::Apply(Applied::Metaclass(class)) => Op::Apply(Applied::Metaclass(self.class(class)?)),
             Op::Call(function) => Op::Call(self.function(function, None)?),

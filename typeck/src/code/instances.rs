@@ -31,7 +31,7 @@ impl Checker {
         let is_suitable = declared.forwards_types
             || type_args.len() == declared.own_params.len() && {
                 let substitution = Substitution::new(&self.templates[template].params, &all);
-                self.check_bounds(&declared.own_params, &substitution).is_ok()
+                self.with_strictness(false, |it| it.check_bounds(&declared.own_params, &substitution)).is_ok()
             };
         if !is_suitable {
             all.truncate(class_args.len());
@@ -45,11 +45,16 @@ impl Checker {
         let substitution = Substitution::new(&self.templates[template].params, &self.program[type_args]);
         let receiver = declared.receiver.map(|class| self.receiver_representation(template, class));
         let params = receiver.into_iter().chain(declared.params.iter().map(|&(_, ty)| ty));
-        let params: Vec<_> = params.map(|ty| self.substitute_value(ty, &substitution)).collect();
+        let params: Vec<_> = params.map(|ty| self.instance_type(ty, &substitution)).collect();
         Signature {
             params: self.program.types(&params),
-            result: self.substitute_value(declared.result_type(), &substitution),
+            result: self.instance_type(declared.result_type(), &substitution),
         }
+    }
+
+    fn instance_type(&mut self, ty: ClassId, substitution: &Substitution) -> ClassId {
+        let ty = self.substitute_value(ty, substitution);
+        self.erased(ty)
     }
 
     /// An instance of a value class stays in its box until its constructor has filled it.

@@ -35,7 +35,16 @@ pub struct Text {
 
 /// Declares everything in the prelude, in the root file, and in what that imports.
 pub(crate) fn load_program(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader) {
-    let mut search = Search { checker, loader, files: FxHashMap::default(), library: FxHashMap::default() };
+    load(checker, root, text, loader, false);
+}
+
+/// As if the root started with `strict;`.
+pub(crate) fn load_as_strict(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader) {
+    load(checker, root, text, loader, true);
+}
+
+fn load(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader, is_root_strict: bool) {
+    let mut search = Search { checker, loader, is_root_strict, files: FxHashMap::default(), library: FxHashMap::default() };
     search.load_prelude();
     search.load_file(&root, text);
     for module in checker.items.run_order.clone() {
@@ -46,6 +55,7 @@ pub(crate) fn load_program(checker: &mut Checker, root: SourcePath, text: Text, 
 struct Search<'a> {
     checker: &'a mut Checker,
     loader: &'a dyn Loader,
+    is_root_strict: bool,
     /// The modules that have been met.
     files: FxHashMap<PathBuf, ModuleId>,
     library: FxHashMap<&'static str, ModuleId>,
@@ -84,6 +94,7 @@ impl Search<'_> {
         let scope = self.checker.items.new_scope(None);
         let errors = self.checker.reporter.errors();
         let (module, items) = self.parse_module(path.name.clone(), text, false, scope);
+        self.checker.items.modules[module].is_strict |= self.is_root_strict && self.files.is_empty();
         self.checker.read_silencers(self.checker.items[module].file);
         // What did not parse may have held any use.
         if self.checker.items[module].is_strict && self.checker.reporter.errors() == errors {

@@ -23,7 +23,7 @@ use jmf_ir::GlobalId;
 
 pub(crate) use class_declarations::{ClassDecl, ClassDeclId};
 pub(crate) use declarations::KERNEL_PACKAGE;
-pub(crate) use loading::load_program;
+pub(crate) use loading::{load_as_strict, load_program};
 pub use loading::{Loader, SourcePath, Text};
 pub(crate) use privacy::MemberKind;
 pub(crate) use scopes::{Definition, Entity, Env, ScopeId, Visibility};

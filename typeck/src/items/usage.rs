@@ -14,6 +14,8 @@ pub(crate) struct Usage {
     assignments: FxHashMap<Symbol, Vec<u32>>,
     /// The starts of the closures that mention the name directly.
     closures: FxHashMap<Symbol, Vec<u32>>,
+    /// The same for those that assign it.
+    assigning_closures: FxHashMap<Symbol, Vec<u32>>,
 }
 
 impl Usage {
@@ -36,6 +38,8 @@ impl Usage {
         mentions.sort_unstable_by_key(|name| name.span.start);
         closures.sort_unstable();
 
+        usage.assignments.values_mut().for_each(|offsets| offsets.sort_unstable());
+
         let mut closures = closures.into_iter().peekable();
         let mut enclosing = Vec::new();
         for name in mentions {
@@ -43,14 +47,29 @@ impl Usage {
             while enclosing.pop_if(|closure| closure.end <= name.span.start).is_some() {}
             if let Some(closure) = enclosing.last() {
                 usage.closures.entry(name.symbol).or_default().push(closure.start);
+                if usage.is_assigned(name.symbol, name.span.start..name.span.end) {
+                    usage.assigning_closures.entry(name.symbol).or_default().push(closure.start);
+                }
             }
         }
-        usage.assignments.values_mut().chain(usage.closures.values_mut()).for_each(|offsets| offsets.sort_unstable());
+        usage
+            .assigning_closures
+            .values_mut()
+            .chain(usage.closures.values_mut())
+            .for_each(|offsets| offsets.sort_unstable());
         usage
     }
 
     pub fn is_assigned(&self, name: Symbol, within: Range<u32>) -> bool {
         any_within(self.assignments.get(&name), within)
+    }
+
+    pub fn is_assigned_by_closure(&self, name: Symbol, within: Range<u32>) -> bool {
+        any_within(self.assigning_closures.get(&name), within)
+    }
+
+    pub fn assignments_of(&self, name: Symbol) -> &[u32] {
+        self.assignments.get(&name).map_or(&[], Vec::as_slice)
     }
 
     pub fn is_captured(&self, name: Symbol, within: Range<u32>) -> bool {

@@ -1,11 +1,11 @@
 //! Top-level constants and globals, whose types may have to be inferred.
 
-use jmf_diagnostics::{Diagnostic, Id};
-use jmf_grammar::ast::{Binding, ExprId, ExprKind, Name};
+use jmf_diagnostics::{Diagnostic, Id, Symbol};
+use jmf_grammar::ast::{Binding, ExprId, ExprKind, Name, Statement};
 use jmf_ir::{ClassId, GlobalId, Op, Program, TemplateId, Term, Value};
 
-use super::Items;
 use super::scopes::Env;
+use super::{Items, ModuleId};
 use crate::Checker;
 use crate::memo::Memo;
 
@@ -24,6 +24,8 @@ pub(super) struct GlobalDecl {
     positions: Vec<usize>,
     env: Env,
     ty: Memo<ClassId>,
+    /// Whether an operation or a closure assigns it, once something has asked.
+    is_shared: Option<bool>,
 }
 
 impl ConstDecl {
@@ -34,13 +36,39 @@ impl ConstDecl {
 
 impl GlobalDecl {
     pub fn new(binding: Binding, positions: Vec<usize>, env: Env) -> Self {
-        GlobalDecl { binding, positions, env, ty: Memo::Unasked }
+        GlobalDecl { binding, positions, env, ty: Memo::Unasked, is_shared: None }
     }
 }
 
 impl Items {
     pub fn binding_of(&self, global: GlobalId) -> Binding {
         self.globals[global].binding
+    }
+
+    /// Whether any code but the statements of a file assigns a variable of the global's name.
+    pub fn is_assigned_by_operation(&mut self, global: GlobalId) -> bool {
+        let (name, home) = (self.globals[global].binding.name.symbol, self.globals[global].env.module);
+        let known = self.globals[global].is_shared.unwrap_or_else(|| {
+            self.run_order.clone().into_iter().any(|module| {
+                let can_see = module == home || self[module].imports.contains(&home);
+                can_see && self.assigns_outside_statements(module, name)
+            })
+        });
+        *self.globals[global].is_shared.insert(known)
+    }
+
+    fn assigns_outside_statements(&mut self, module: ModuleId, name: Symbol) -> bool {
+        let (usage, module) = (self.usage(module), &self[module]);
+        let span = |statement: &Statement| match statement {
+            Statement::Expr(value) | Statement::Destructure { value, .. } => module.exprs[*value].span,
+            Statement::Variable(binding) => module.exprs[binding.value].span,
+        };
+        let is_in_statement = |offset: u32| {
+            let next = module.statements.partition_point(|statement| span(statement).end <= offset);
+            module.statements.get(next).is_some_and(|statement| span(statement).start <= offset)
+        };
+        usage.is_assigned_by_closure(name, 0..u32::MAX)
+            || !usage.assignments_of(name).iter().all(|&at| is_in_statement(at))
     }
 
     pub fn set_global_type(&mut self, program: &mut Program, global: GlobalId, ty: ClassId) {

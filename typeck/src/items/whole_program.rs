@@ -7,7 +7,7 @@ use super::ModuleId;
 use super::class_declarations::ClassDeclId;
 use super::scopes::{Entity, ScopeId};
 use crate::Checker;
-use crate::classes::{check_overrides, check_stacking};
+use crate::classes::{check_overrides, check_required_slots, check_stacking};
 use crate::code::{check_instances, start_with_statements};
 use crate::families::check_coverage;
 use crate::lints::lint;
@@ -22,6 +22,7 @@ pub(crate) fn check_program(checker: &mut Checker) {
     Sweep { checker }.finish_made_classes();
     for global in checker.items.globals.indices() {
         let ty = checker.global_type(global);
+        checker.program.globals[global].ty = checker.erased(ty);
         checker.program.globals[global].initial = jmf_mop::initial_value(checker, ty).unwrap_or(Value::Null);
     }
     checker.types.end_checking(&checker.program);
@@ -94,6 +95,9 @@ impl Sweep<'_> {
             self.checker.blaming(decl.name.span, |checker| {
                 check_overrides(checker, class);
                 check_stacking(checker, class);
+                if checker.items[decl.env.module].is_strict {
+                    check_required_slots(checker, class);
+                }
             });
         }
     }
@@ -103,7 +107,8 @@ impl Sweep<'_> {
         let mut next = ClassId::OBJ;
         while next < self.checker.program.classes.next_idx() && !self.checker.types.has_met_too_deep_type() {
             let is_metaclass_application =
-                matches!(self.checker.program[next].kind, ClassKind::Applied(Applied::Metaclass(_), _));
+                matches!(self.checker.program[next].kind, ClassKind::Applied(Applied::Metaclass(_), _))
+                    && self.checker.program.nullable_element(next).is_none_or(|_| self.checker.program[next].is_value);
             if (self.checker.classes.is_adopted(next) || is_metaclass_application)
                 && self.checker.finish_class(next).is_ok()
             {

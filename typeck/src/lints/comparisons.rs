@@ -31,6 +31,13 @@ impl Linter<'_> {
         }
         matches!(operator, BinaryOp::Equal | BinaryOp::NotEqual).then_some(())?;
         let (ours, theirs) = (self.observed(left)?.ty, self.observed(right)?.ty);
+        if let Some(ty) = self.tested_in_vain(left, theirs).or_else(|| self.tested_in_vain(right, ours)) {
+            let name = self.checker.name_of(ty);
+            return Some((format!("{name} is never null here"), format!("remove the test, or declare it as {name}?")));
+        }
+        let [ours, theirs] = [ours, theirs].map(|ty| self.checker.program.without_null(ty));
+        // Both may be null.
+        (self.observed(left)?.ty == ours || self.observed(right)?.ty == theirs).then_some(())?;
         self.are_never_equal(ours, theirs).then_some(())?;
         let [our_name, their_name] = [ours, theirs].map(|ty| self.checker.name_of(ty));
         let other = |ty| if ours == ty { theirs } else { ours };
@@ -42,6 +49,14 @@ impl Linter<'_> {
             "compare values of one type, or remove the test".into()
         };
         Some((format!("{our_name} is never equal to {their_name}"), advice))
+    }
+
+    /// The type of a variable or a number that is compared with `null`. Any other reference may have come from outside.
+    fn tested_in_vain(&mut self, tested: ExprId, other: ClassId) -> Option<ClassId> {
+        let (ty, is_inert) = self.observed(tested).map(|it| (it.ty, it.is_inert))?;
+        let is_variable = is_inert && matches!(self.exprs[tested].kind, ExprKind::Path(_));
+        let is_certain = !matches!(ty, ClassId::UNKNOWN | ClassId::NEVER) && !self.checker.may_be_null(ty);
+        (other == ClassId::NULL && is_certain && (is_variable || !self.checker.may_hide_null(ty))).then_some(ty)
     }
 
     /// A `Float` may differ from itself, and a class has its own operators.

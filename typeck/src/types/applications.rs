@@ -32,6 +32,9 @@ impl Checker {
             Applied::Metaclass(class) if class == self.program.known_class(KnownClass::ListOf) => {
                 (class, vec![ClassId::CLASSIFIER])
             }
+            Applied::Metaclass(class) if class == self.program.known_class(KnownClass::Nullable) => {
+                (class, vec![ClassId::CLASSIFIER])
+            }
             Applied::Metaclass(class) if class == self.program.known_class(KnownClass::FunctionOf) => {
                 (class, vec![self.program.list_of(ClassId::CLASSIFIER), ClassId::CLASSIFIER])
             }
@@ -64,6 +67,10 @@ impl Checker {
         let kind = ClassKind::Applied(applied, args.clone());
         let class = match (self.program.find_class(&kind), applied) {
             (Some(known), _) => known,
+            (None, Applied::Metaclass(metaclass)) if metaclass == self.program.known_class(KnownClass::Nullable) => {
+                let element = *self.as_types(&args, span)?.first()?;
+                self.program.or_null(element)
+            }
             (None, Applied::Metaclass(metaclass)) if self.program.is_built_in_metaclass(metaclass) => {
                 self.list_or_function_type(&args, span)?
             }

@@ -64,6 +64,12 @@ impl<'a> Inference<'a> {
         if self.guesses.is_empty() || !checker.program[pattern].is_generic {
             return;
         }
+        if let Some(pattern) = checker.program.nullable_element(pattern) {
+            if ty != ClassId::NULL {
+                self.unify(checker, pattern, checker.program.without_null(ty), is_exact, bind);
+            }
+            return;
+        }
         let upper = checker.upper_class(ty);
         match (checker.program[pattern].kind.clone(), checker.program[upper].kind.clone()) {
             (ClassKind::List(pattern), ClassKind::List(element)) => {
@@ -137,6 +143,7 @@ impl<'a> Inference<'a> {
                 guess.found.is_none_or(|found| matches!(found, ClassId::NULL | ClassId::NEVER | ClassId::DYN));
             let bound = checker.default_argument(param);
             let takes_bound = says_little && !guess.is_fixed && !checker.is_subtype(ty, bound);
+            let ty = if guess.is_fixed || checker.types.nullability.is_strict() { ty } else { checker.erased(ty) };
             substitution.bind(param, if takes_bound { bound } else { ty });
         }
         substitution

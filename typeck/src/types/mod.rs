@@ -6,6 +6,7 @@
 mod applications;
 mod arguments;
 mod inference;
+mod nullability;
 mod parameters;
 mod relations;
 mod substitution;
@@ -24,10 +25,12 @@ pub(crate) use syntax::Shadows;
 
 use crate::items::Env;
 use arguments::CanonicalLists;
+use nullability::Nullability;
 
 #[derive(Default)]
 pub(crate) struct Types {
     lists: CanonicalLists,
+    nullability: Nullability,
     /// The classes that top-level operations gave where they were used as types.
     computed: FxHashMap<Computation, ClassId>,
     /// How each of those was made, if its arguments mention a type parameter.

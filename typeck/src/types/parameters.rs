@@ -16,6 +16,9 @@ impl Checker {
         let env = env.with_types(params.iter().map(|param| param.name.symbol).zip(classes.iter().copied()));
         for (&class, param) in classes.iter().zip(params) {
             self.program[class].span = Some(param.name.span);
+            if param.ty.is_none() {
+                self.types.nullability.open(class);
+            }
             self.types.written_bounds.extend(param.ty.map(|bound| (class, (bound, env.clone()))));
         }
         self.check_distinct(params);
@@ -24,7 +27,11 @@ impl Checker {
 
     pub(crate) fn bound_of(&mut self, param: ClassId) -> ClassId {
         if let Some((written, env)) = self.types.written_bounds.remove(&param) {
-            let bound = self.value_type(&env, written);
+            let admitted = self.value_type(&env, written);
+            let bound = self.program.without_null(admitted);
+            if bound != admitted {
+                self.types.nullability.open(param);
+            }
             if self.upper_chain_reaches(bound, param) {
                 let message = format!("{} is its own bound", self.name_of(param));
                 self.error(Id::Cycle, self.items.span_of(&env, written), message);
@@ -42,8 +49,9 @@ impl Checker {
         ty == param
     }
 
-    /// The class whose members a value of this type has: for a type parameter, its bound.
-    pub(crate) fn upper_class(&mut self, mut ty: ClassId) -> ClassId {
+    /// The class whose members a value of this type has, unless it is null: for a type parameter, its bound.
+    pub(crate) fn upper_class(&mut self, ty: ClassId) -> ClassId {
+        let mut ty = self.program.without_null(ty);
         while matches!(self.program[ty].kind, ClassKind::Parameter { .. }) {
             ty = self.bound_of(ty);
         }
@@ -62,7 +70,10 @@ impl Checker {
             let bound = self.bound_of(param);
             let (given, bound) =
                 (self.substitute_value(param, substitution), self.substitute_value(bound, substitution));
-            if !self.is_subtype(given, bound) {
+            let is_marked = self.program.nullable_element(given).is_some();
+            let brings_null =
+                is_marked || self.types.nullability.is_strict() && given != ClassId::DYN && self.may_be_null(given);
+            if !self.is_subtype(given, bound) || brings_null && !self.may_be_null(param) {
                 let [param, given, bound] = [param, given, bound].map(|ty| self.name_of(ty));
                 return Err(format!("the type argument {given} does not fit {bound}, the bound of {param}"));
             }
@@ -73,8 +84,8 @@ impl Checker {
     pub(crate) fn check_class_arguments(&mut self, class: ClassId) {
         if let (ClassKind::Applied(Applied::Generic(_), _), Some(decl)) =
             (self.program[class].kind.clone(), self.decl_of(class))
-            && let Err(message) =
-                self.check_bounds(&decl.params, &Substitution::new(&decl.params, &self.program.class_args(class)))
+            && let substitution = Substitution::new(&decl.params, &self.program.class_args(class))
+            && let Err(message) = self.with_strictness(false, |it| it.check_bounds(&decl.params, &substitution))
         {
             self.error(Id::TypeArguments, self.class_span(class), message);
         }

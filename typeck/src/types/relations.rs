@@ -19,6 +19,12 @@ impl Checker {
             return true;
         }
         match (self.program[sub].kind.clone(), self.program[sup].kind.clone()) {
+            _ if let Some(element) = self.program.nullable_element(sub) => {
+                self.prepare_comparison(ClassId::NULL, sup) && self.prepare_comparison(element, sup)
+            }
+            _ if let Some(element) = self.program.nullable_element(sup) => {
+                sub == ClassId::NULL || self.prepare_comparison(sub, element)
+            }
             _ if sub == ClassId::NULL => {
                 self.settle_or_presume(sup);
                 true
@@ -38,6 +44,10 @@ impl Checker {
     }
 
     pub(crate) fn read_type(&mut self, ty: ClassId) -> ClassId {
+        if let Some(element) = self.program.nullable_element(ty) {
+            let element = self.read_type(element);
+            return self.program.or_null(element);
+        }
         let metaclass = self.metaclass_of(ty);
         if metaclass != ClassId::CLASS
             && self.link_class(metaclass).is_ok()
@@ -53,6 +63,13 @@ impl Checker {
         if let Some(absorbing) = [ClassId::UNKNOWN, ClassId::DYN].into_iter().find(|ty| [a, b].contains(ty)) {
             return absorbing;
         }
+        self.common_nullable_type([a, b]).unwrap_or_else(|| {
+            let common = self.common_supertype(a, b);
+            self.admitting_nulls_of(common, [a, b])
+        })
+    }
+
+    fn common_supertype(&mut self, a: ClassId, b: ClassId) -> ClassId {
         if self.is_subtype(b, a) {
             return a;
         }
@@ -77,6 +94,11 @@ impl Checker {
             Some(element) => {
                 let element = self.widened(element);
                 self.program.list_of(element)
+            }
+            None if ty == ClassId::NULL && self.types.nullability.is_strict() => self.program.or_null(ClassId::OBJ),
+            None if let Some(element) = self.program.nullable_element(ty) => {
+                let element = self.widened(element);
+                self.program.or_null(element)
             }
             None if matches!(ty, ClassId::NULL | ClassId::NEVER) => ClassId::OBJ,
             None => ty,

@@ -43,6 +43,10 @@ impl Resolver<'_> {
             ExprKind::Error => ClassId::UNKNOWN,
             ExprKind::Path(path) => self.named_type(path, span),
             ExprKind::Parenthesised(inner) => self.resolve_type(*inner),
+            ExprKind::Nullable(element) => {
+                let element = self.resolve_type(*element);
+                self.checker.program.or_null(element)
+            }
             ExprKind::List(elements) if elements.len() == 1 => {
                 let element = self.checker.value_type(self.env, elements[0]);
                 let list = self.checker.program.list_of(element);
@@ -169,7 +173,7 @@ impl Resolver<'_> {
     fn is_type(&mut self, expr: ExprId, shadows: Shadows) -> bool {
         let exprs = self.checker.items[self.env.module].exprs.clone();
         match &exprs[expr].kind {
-            ExprKind::FunctionType { .. } => true,
+            ExprKind::FunctionType { .. } | ExprKind::Nullable(_) => true,
             ExprKind::Tuple(elements) => elements.iter().all(|&element| self.is_type(element, shadows)),
             ExprKind::List(elements) => elements.len() == 1 && self.is_type(elements[0], shadows),
             ExprKind::Path(path) => {
