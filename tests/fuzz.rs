@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use jmf_fuzz::{Comparer, Corpus, Match, Mode, Reached, compile, generate, json_program, verdict};
+use jmf_fuzz::{Comparer, Corpus, Match, Mode, Reached, compile, generate, json_program, strict_program, verdict};
 
 fn comparer() -> Comparer {
     Comparer::new(Path::new(env!("CARGO_BIN_EXE_jmf")))
@@ -15,6 +15,17 @@ fn random_programs_behave_alike_in_every_mode() {
         let modes = if seed < 3 { &Mode::ALL[..] } else { &[Mode::Native, Mode::GcStress] };
         if let Err((_, fault)) = comparer().compare(&generate(seed), modes) {
             panic!("{fault}\nShrink it with: jmf-fuzz programs --seed {seed} --count 1");
+        }
+    }
+}
+
+#[test]
+fn accepted_strict_programs_meet_no_null_and_miss_no_case() {
+    for seed in 0..20 {
+        let program = strict_program(seed);
+        assert!(program.contains("exercise(case"), "the checker refuses every operation of seed {seed}");
+        if let Err((_, fault)) = comparer().compare(&program, if seed < 2 { &[Mode::Native] } else { &[] }) {
+            panic!("{fault}\nShrink it with: jmf-fuzz strict --seed {seed} --count 1");
         }
     }
 }

@@ -39,6 +39,12 @@ pub fn compile(path: &Path, text: &str) -> Result<Reached, Fault> {
     result.map_err(|description| Fault::new(&description, String::new()))
 }
 
+/// Where the checker reports errors in a text that imports nothing.
+pub fn error_offsets(path: &Path, text: &str) -> Vec<usize> {
+    let mut checker = jmf_typeck::check(source_path(path), decoded(text.as_bytes()), &Files, Options::default());
+    checker.take_diagnostics().iter().filter(|it| it.is_error()).map(|it| it.span.start as usize).collect()
+}
+
 fn remember_panics() {
     static INSTALLED: Once = Once::new();
     INSTALLED.call_once(|| {

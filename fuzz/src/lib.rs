@@ -8,6 +8,7 @@ mod matches;
 mod modes;
 mod mutation;
 mod shrink;
+mod strict;
 
 use std::fmt;
 use std::time::Duration;
@@ -19,6 +20,7 @@ pub use matches::{Match, verdict};
 pub use modes::{Comparer, Mode};
 pub use mutation::Corpus;
 pub use shrink::shrink;
+pub use strict::strict_program;
 
 /// Whatever takes longer counts as hanging.
 const PATIENCE: Duration = Duration::from_secs(120);

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::{Parser, ValueEnum};
-use jmf_fuzz::{Comparer, Corpus, Fault, Mode, Reached, compile, generate, json_program, shrink};
+use jmf_fuzz::{Comparer, Corpus, Fault, Mode, Reached, compile, generate, json_program, shrink, strict_program};
 
 const JSON_TEXTS_PER_SEED: usize = 2_000;
 
@@ -30,6 +30,9 @@ struct Args {
     /// The modes to compare with the interpreter
     #[arg(long, value_enum, value_delimiter = ',', default_values_t = Mode::ALL)]
     modes: Vec<Mode>,
+    /// Run only the interpreter
+    #[arg(long, conflicts_with = "modes")]
+    interpret_only: bool,
     /// The compiler that runs random programs and JSON
     #[arg(long, default_value = "target/debug/jmf")]
     jmf: PathBuf,
@@ -51,6 +54,8 @@ enum Fuzzer {
     Behaviour,
     /// Mutated JSON, read by std/json
     Json,
+    /// Strict programs that the checker accepts, which must not throw NullError or MatchError
+    Strict,
 }
 
 struct Campaign {
@@ -67,6 +72,7 @@ fn main() -> ExitCode {
     match campaign.args.fuzzer {
         Fuzzer::Programs => campaign.compare(seeds.map(|seed| (seed, generate(seed)))),
         Fuzzer::Json => campaign.compare(seeds.map(|seed| (seed, json_program(seed, JSON_TEXTS_PER_SEED)))),
+        Fuzzer::Strict => campaign.compare(seeds.map(|seed| (seed, strict_program(seed)))),
         Fuzzer::Behaviour => {
             let corpus = Corpus::read(&campaign.args.corpus);
             campaign.compare(seeds.filter_map(|seed| Some((seed, corpus.runnable_mutant(seed)?))));
@@ -89,7 +95,7 @@ impl Campaign {
             _ => comparer.compare(text, modes).map(|()| true),
         };
         for (seed, program) in programs {
-            let verdict = check(&comparer, &program, &self.args.modes);
+            let verdict = check(&comparer, &program, if self.args.interpret_only { &[] } else { &self.args.modes });
             compared += usize::from(!matches!(verdict, Ok(false)));
             if let Err((mode, fault)) = verdict {
                 self.record(seed, &program, &fault, |text| Some(check(&hasty, text, mode.as_slice()).err()?.1));

@@ -22,14 +22,15 @@ impl Body<'_> {
         want: Want,
     ) -> Typed {
         let mut done = self.frame.fork();
-        let mut values: Vec<_> = subjects.iter().map(|&it| self.initial_value(it, None, Purpose::TypeArgument)).collect();
+        let mut values: Vec<_> =
+            subjects.iter().map(|&it| self.initial_value(it, None, Purpose::TypeArgument)).collect();
         let places = self.subject_places(&mut values, subjects, arms);
         let subjects = values;
         let matrix = self.matrix(&subjects, arms, otherwise, span);
 
         let mut unmatched = self.frame.fork();
-        let exits =
-            self.scoped(span.end, |body| Decider::new(body, &matrix, arms, &subjects, &places, want).run(&mut unmatched));
+        let exits = self
+            .scoped(span.end, |body| Decider::new(body, &matrix, arms, &subjects, &places, want).run(&mut unmatched));
         for (exit, result) in exits {
             self.frame.resume(exit);
             self.frame.leave(&mut done, Some(result));

@@ -51,7 +51,13 @@ impl Body<'_> {
     }
 
     /// At the start of an arm.
-    pub(super) fn narrow_subjects(&mut self, matrix: &Matrix, nulls: &NullArms, row: usize, places: &[Option<PlaceId>]) {
+    pub(super) fn narrow_subjects(
+        &mut self,
+        matrix: &Matrix,
+        nulls: &NullArms,
+        row: usize,
+        places: &[Option<PlaceId>],
+    ) {
         for (position, &place) in places.iter().enumerate() {
             let Some((place, subject)) = place.zip(matrix.find(Part::Subject(position))) else { continue };
             let check = matrix.rows.get(row).and_then(|row| row.tests().find(|test| test.place == subject));

@@ -55,12 +55,31 @@ pub(super) struct Decider<'a, 'b> {
 }
 
 impl<'a, 'b> Decider<'a, 'b> {
-    pub fn new(body: &'a mut Body<'b>, matrix: &'a Matrix, arms: &'a [Arm], subjects: &[Typed], sources: &'a [Option<facts::PlaceId>], want: Want) -> Self {
+    pub fn new(
+        body: &'a mut Body<'b>,
+        matrix: &'a Matrix,
+        arms: &'a [Arm],
+        subjects: &[Typed],
+        sources: &'a [Option<facts::PlaceId>],
+        want: Want,
+    ) -> Self {
         let mut values = index_vec![None; matrix.place_count()];
         values.iter_mut().zip(subjects).for_each(|(value, &subject)| *value = Some(subject));
         let outside = arms.iter().map(|_| body.frame.fork()).collect();
         let (trail, memories, exits) = (Vec::new(), FxHashMap::default(), Vec::new());
-        Decider { body, matrix, arms, want, sources, null_arms: NullArms::of(matrix), values, trail, memories, exits, outside }
+        Decider {
+            body,
+            matrix,
+            arms,
+            want,
+            sources,
+            null_arms: NullArms::of(matrix),
+            values,
+            trail,
+            memories,
+            exits,
+            outside,
+        }
     }
 
     /// Gives each arm's way out with its result, in the order of the source.

@@ -206,11 +206,6 @@ impl Body<'_> {
         }
     }
 
-    fn unsupported(&mut self, span: Span) -> Typed {
-        self.checker.refuse_unsupported(span);
-        self.unknown()
-    }
-
     fn span(&self, id: ExprId) -> Span {
         self.exprs[id].span
     }

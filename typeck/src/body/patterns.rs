@@ -146,7 +146,8 @@ impl<'a, 'b> Flattener<'a, 'b> {
         self.steps.push(Step::Test(test));
         let (checker, class) = (&mut *self.body.checker, test.subject.ty);
         self.body.is_broken |= ty == ClassId::UNKNOWN;
-        let is_related = checker.is_subtype(ty, class) || checker.is_subtype(class, ty);
+        let is_declared = ty == ClassId::NULL && test.subject.null == Nullness::Declared;
+        let is_related = is_declared || checker.is_subtype(ty, class) || checker.is_subtype(class, ty);
         let is_final = |ty| {
             matches!(ty, ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::STR)
                 || checker.program.element_of(ty).is_some()

@@ -132,7 +132,8 @@ impl Body<'_> {
             // A `finally` block is checked once for each exit, and so declares its variables again.
             self.forget_place(place);
             // No type says that a `T` is not null.
-            if initial.is_present && self.checker.may_be_null(ty) && self.checker.program.nullable_element(ty).is_none() {
+            if initial.is_present && self.checker.may_be_null(ty) && self.checker.program.nullable_element(ty).is_none()
+            {
                 self.frame.facts.add(Fact::NotNull(place));
             }
         }

@@ -44,7 +44,8 @@ pub(crate) fn load_as_strict(checker: &mut Checker, root: SourcePath, text: Text
 }
 
 fn load(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader, is_root_strict: bool) {
-    let mut search = Search { checker, loader, is_root_strict, files: FxHashMap::default(), library: FxHashMap::default() };
+    let mut search =
+        Search { checker, loader, is_root_strict, files: FxHashMap::default(), library: FxHashMap::default() };
     search.load_prelude();
     search.load_file(&root, text);
     for module in checker.items.run_order.clone() {

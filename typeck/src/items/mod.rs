@@ -23,8 +23,8 @@ use jmf_ir::GlobalId;
 
 pub(crate) use class_declarations::{ClassDecl, ClassDeclId};
 pub(crate) use declarations::KERNEL_PACKAGE;
-pub(crate) use loading::{load_as_strict, load_program};
 pub use loading::{Loader, SourcePath, Text};
+pub(crate) use loading::{load_as_strict, load_program};
 pub(crate) use privacy::MemberKind;
 pub(crate) use scopes::{Definition, Entity, Env, ScopeId, Visibility};
 pub(crate) use usage::Usage;
@@ -118,10 +118,6 @@ impl Index<ClassDeclId> for Items {
 impl Checker {
     pub fn is_strict(&self, file: FileId) -> bool {
         self.items.is_strict(file)
-    }
-
-    pub(crate) fn refuse_unsupported(&mut self, span: Span) {
-        self.error(jmf_diagnostics::Id::Syntax, span, "this is not supported yet");
     }
 
     pub fn root_file(&self) -> FileId {
