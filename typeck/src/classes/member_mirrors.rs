@@ -167,11 +167,13 @@ fn operation_object(
     let has_body = checker.templates[template].operation().is_some_and(|operation| operation.body.is_some());
     let (annotations, written) = (checker.annotations_of(template), checker.written_types(template));
     let declared = checker.declared(template);
+    let ty = checker.written_function_type(checker.program.class_of(closure));
+    let ty = reflected_type(checker, ty, Some(checker.templates[template].span));
     let slots = [
         (KnownSlot::OperationName, checker.program.heap.string(name)),
         (KnownSlot::OperationFunction, if has_body { closure } else { Value::Null }),
         (KnownSlot::OperationAnnotations, checker.program.heap.list(&annotations)),
-        (KnownSlot::OperationType, Value::Class(checker.program[checker.program.class_of(closure)].supers[0])),
+        (KnownSlot::OperationType, Value::Class(ty)),
         (KnownSlot::OperationWrittenTypes, checker.type_list(&written)),
         (KnownSlot::OperationHasReceiver, Value::Bool(declared.receiver.is_some())),
         (KnownSlot::OperationPackageFunction, if declared.receiver.is_none() { closure } else { Value::Null }),

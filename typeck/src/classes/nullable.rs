@@ -12,8 +12,10 @@ impl Making<'_> {
         if read == element && !self.checker.program.is_reference(element) {
             return self.record_mut().is_value = true;
         }
-        let read = self.checker.program.or_null(read);
-        self.record_mut().reads_as = Some(self.checker.erased(read));
+        let nullable = self.checker.program.or_null(read);
+        // Only the `T?` of a type parameter is its own erasure, and no running program has that.
+        let erased = Some(self.checker.erased(nullable)).filter(|&erased| erased != self.class);
+        self.record_mut().reads_as = Some(erased.unwrap_or(read));
     }
 
     pub(super) fn lay_out_nullable(&mut self, element: ClassId) {

@@ -48,7 +48,7 @@ impl Checker {
                 self.declared_callee(template, &self.program[class_args].clone())
             }
             Code::Closure(closure) => {
-                let ty = self.program[self.program.heap[closure].class].supers[0];
+                let ty = self.written_function_type(self.program.heap[closure].class);
                 let (params, result) =
                     self.program.function_parts(ty).unwrap_or((vec![ClassId::OBJ], ClassId::UNKNOWN));
                 let result =

@@ -92,6 +92,26 @@ impl Checker {
         self.finish_class(class).map(|()| class)
     }
 
+    /// The type of a closure as its source has it. Its class has lost the `?` of each reference.
+    pub(crate) fn written_function_type(&mut self, closure: ClassId) -> ClassId {
+        let erased = self.program[closure].supers[0];
+        let ClassKind::Closure(function) = self.program[closure].kind else { return erased };
+        let Origin::Instance { template, type_args } = self.program[function].origin else { return erased };
+        let Some((params, _)) = self.program.function_parts(erased) else { return erased };
+        if !self.items[self.templates[template].env.module].is_strict {
+            return erased;
+        }
+        let declared = self.declared(template);
+        let substitution = Substitution::new(&self.templates[template].params, &self.program[type_args]);
+        // The receiver and what is captured come first, and stay as they are.
+        let kept = params.len().saturating_sub(declared.params.len());
+        let written = declared.params[declared.params.len() + kept - params.len()..].iter();
+        let written = written.map(|&(_, ty)| self.substitute_value(ty, &substitution));
+        let params: Vec<_> = params[..kept].iter().copied().chain(written).collect();
+        let result = self.substitute_value(declared.result_type(), &substitution);
+        self.program.function_of(&params, result)
+    }
+
     /// Whether the function is an instance of something in the user's files.
     pub(crate) fn is_users(&self, function: FuncId) -> bool {
         let Origin::Instance { template, .. } = self.program[function].origin else { return false };
