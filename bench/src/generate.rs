@@ -49,6 +49,15 @@ pub fn accesses(count: usize) -> String {
     )
 }
 
+/// A class with this many attributes, each of which is written once.
+pub fn attributes(metaclass: &str, count: usize) -> String {
+    let (attributes, writes) = (copies("  aNN:Int;\n", count), copies("wide.aNN := first + NN;\n", count));
+    format!(
+        "import 'std/layouts';\nclass Wide metaclass {metaclass} {{\n{attributes}}}\n\
+         var wide = Wide.new();\nvar first = args().length();\n{writes}println(wide.a0);\n"
+    )
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -1,5 +1,6 @@
 //! Builds programs in a temporary folder.
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -47,6 +48,13 @@ impl Workshop {
 
     pub fn jmf_build(&self, source: &Path) -> Invocation {
         Invocation::new(&self.jmf).arg("build").arg(source).arg("-o").arg(self.product(source))
+    }
+
+    /// With a cache of the workshop's own.
+    pub fn jmf_run_cached(&self, source: &Path) -> Invocation {
+        let mut cache = OsString::from("JMF_CACHE_DIR=");
+        cache.push(self.folder.path().join("cache"));
+        Invocation::new("env").arg("-u").arg("JMF_NO_CACHE").arg(cache).arg(&self.jmf).arg("run").arg(source)
     }
 
     pub fn javac(&self, source: &Path) -> Invocation {

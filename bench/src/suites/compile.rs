@@ -13,7 +13,10 @@ const STARTS_A_RUN: u32 = 100;
 const LINES: usize = 10_000;
 
 pub fn suite() -> Suite {
-    let growth = |name, count, generate| Case::new(name, "cc", move |shop| growth(shop, name, count, generate));
+    let growth = |noun: &'static str, count, generate: fn(usize) -> String| {
+        let name = noun.split(' ').next().unwrap_or(noun);
+        Case::new(name, "cc", move |workshop| growth(workshop, noun, count, generate))
+    };
     let tables = vec![
         Table {
             title: "Starting and compiling",
@@ -22,6 +25,8 @@ pub fn suite() -> Suite {
                 Case::new("start", "cc", start),
                 Case::new("hello", "javac", hello),
                 Case::new("generated", "javac", generated),
+                Case::new("mixed", "javac", mixed),
+                Case::new("cached", "cc", cached),
             ],
         },
         Table {
@@ -31,6 +36,8 @@ pub fn suite() -> Suite {
                 growth("lines", LINES, generate::jmf_lines),
                 growth("classes", 500, generate::classes),
                 growth("accesses", 2_000, generate::accesses),
+                growth("attributes of `Columns`", 200, |count| generate::attributes("Columns", count)),
+                growth("attributes of `Sparse`", 200, |count| generate::attributes("Sparse", count)),
                 Case::new("live_heap", "cc", live_heap),
             ],
         },
@@ -60,12 +67,50 @@ fn generated(workshop: &Workshop) -> Outcome<Measured> {
     against_javac(workshop, &format!("{LINES} lines"), &jmf, &java)
 }
 
+/// Copies of the benchmark programs, each in a file of its own. They are nearly all loops, and take too long to run.
+fn mixed(workshop: &Workshop) -> Outcome<Measured> {
+    let names = super::java::program_names()?;
+    let (mut imports, mut java_files, mut lines) = (String::new(), Vec::new(), 0);
+    for (copy, name) in names.iter().cycle().enumerate() {
+        let read = |extension| std::fs::read_to_string(source(&format!("programs/{name}.{extension}")));
+        let (jmf, java) = (read("jmf")?, read("java")?.replace("Main", &format!("Main{copy}")));
+        workshop.write(&format!("part{copy}.jmf"), &jmf)?;
+        imports += &format!("import 'part{copy}';\n");
+        java_files.push(workshop.write(&format!("Main{copy}.java"), &java)?);
+        lines += jmf.lines().count() + 1;
+        if lines >= LINES {
+            break;
+        }
+    }
+    let javac = java_files[1..].iter().fold(workshop.javac(&java_files[0]), Invocation::arg);
+    compare_with_javac(workshop, &format!("{LINES} lines of loops"), &workshop.write("mixed.jmf", &imports)?, javac)
+}
+
+fn cached(workshop: &Workshop) -> Outcome<Measured> {
+    let generated = workshop.write("generated.jmf", &generate::jmf_lines(LINES))?;
+    let mut rows = Vec::new();
+    for (label, program) in
+        [("Hello, world".into(), source("compile/hello.jmf")), (format!("{LINES} lines"), generated)]
+    {
+        let run = workshop.jmf_run_cached(&program);
+        run.run()?;
+        let [run, check] = in_turns(workshop.runs, [run, workshop.jmf_check(&program)], Invocation::run)?;
+        let label = format!("{label}: `jmf run` again, against `jmf check`");
+        rows.push(row(&label, [versus(time, run.seconds(), check.seconds())]));
+    }
+    Ok(rows.into())
+}
+
 fn against_javac(workshop: &Workshop, label: &str, jmf: &Path, java: &Path) -> Outcome<Measured> {
     let (ours, theirs) = (workshop.prepare(jmf)?.run()?.out, workshop.prepare(java)?.run()?.out);
     if ours != theirs {
         return Err(format!("JMF prints {ours:?}, but Java {theirs:?}").into());
     }
-    let sides = [workshop.jmf_check(jmf), workshop.jmf_build(jmf), workshop.javac(java)];
+    compare_with_javac(workshop, label, jmf, workshop.javac(java))
+}
+
+fn compare_with_javac(workshop: &Workshop, label: &str, jmf: &Path, javac: Invocation) -> Outcome<Measured> {
+    let sides = [workshop.jmf_check(jmf), workshop.jmf_build(jmf), javac];
     let [check, build, javac] = in_turns(workshop.runs, sides, Invocation::run)?.map(|series| series.seconds());
     let line = |command, own| row(&format!("{label}: `jmf {command}`, against javac"), [versus(time, own, javac)]);
     Ok(vec![line("check", check), line("build", build)].into())

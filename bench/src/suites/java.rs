@@ -19,14 +19,18 @@ const HEADER: &[&str] = &[
     "Ratio",
 ];
 
-pub fn suite() -> Outcome<Suite> {
+pub fn program_names() -> Outcome<Vec<String>> {
     let mut names = Vec::new();
     for entry in source("programs").read_dir()? {
         names.extend(entry?.file_name().to_string_lossy().strip_suffix(".jmf").map(str::to_owned));
     }
     names.sort();
+    Ok(names)
+}
+
+pub fn suite() -> Outcome<Suite> {
     let case = |name: String| Case::new(&name.clone(), "javac", move |workshop| against_twin(workshop, &name));
-    let cases = names.into_iter().map(case).collect();
+    let cases = program_names()?.into_iter().map(case).collect();
     Ok(Suite { name: "java", tables: vec![Table { title: "JMF against Java", header: HEADER, cases }] })
 }
 

@@ -6,6 +6,7 @@ mod editor;
 mod hooks;
 mod java;
 mod prototypes;
+mod reflection;
 mod systems;
 
 use crate::Outcome;
@@ -46,6 +47,7 @@ pub fn all() -> Outcome<Vec<Suite>> {
         prototypes::suite(),
         systems::suite(),
         compile::suite(),
+        reflection::suite(),
         editor::suite(),
     ])
 }

@@ -22,10 +22,10 @@ fn round_trips(workshop: &Workshop) -> Outcome<Measured> {
     let prepare = |file| workshop.prepare(&source("systems").join(file));
     let sides = [prepare("round_trip.jmf")?, prepare("round_trip_waiting.jmf")?, prepare("round_trip.java")?];
     let [future, waiting, java] = measure(workshop.runs, sides)?.map(|side| side.nanoseconds_a_step());
-    let against_java = |label, ours| row(label, [versus(|ns| format!("{ns:.1} ns"), ours, java)]);
+    let line = |label, ours, baseline| row(label, [versus(|ns| format!("{ns:.1} ns"), ours, baseline)]);
     let rows = vec![
-        against_java("A round trip with a future, against two Java threads", future),
-        against_java("A synchronous round trip, against the same", waiting),
+        line("A round trip with a future, against two Java threads", future, java),
+        line("A synchronous round trip, against one with a future", waiting, future),
     ];
     Ok(rows.into())
 }
