@@ -15,6 +15,7 @@ impl Machine<'_, '_> {
         }
         match prim {
             Prim::Identical => Ok(Value::Bool(args[0] == args[1])),
+            Prim::MadeByProgram => Ok(args[0]),
             Prim::IdentityHash => self.identity_hash(args[0]),
             Prim::CheckIndex => self.call_library(KnownFunction::FailIndex, args),
             Prim::Divide | Prim::Remainder if args[1] == Value::Int(0) => {

@@ -87,6 +87,7 @@ prims! {
     Anything: SwitchStack "switchStack", Network "network", CallC "callC", CallCForFloat "callCForFloat";
     Anything: IsInstance "isInstance", CastTo "castTo", FinishClass "finishClass", MakesClasses "makesClasses", ReadsOperations "readsOperations",
         ResultOfSend "resultOfSend", TypeError "typeError", TypeWarning "typeWarning", Trace "trace";
+    Pure: MadeByProgram "madeByProgram";
 }
 
 impl Prim {

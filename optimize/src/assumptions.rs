@@ -89,7 +89,7 @@ impl Knowledge {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Assumption {
-    /// Better code can be made once the classes are known.
+    /// Better code can be made once the classes of the globals are known.
     ClassesUnknown,
     /// No other class has this type.
     Final(ClassId),

@@ -3,6 +3,7 @@
 
 mod assumptions;
 mod bulk;
+mod forecast;
 mod optimizer;
 mod outlining;
 mod outside;

@@ -82,6 +82,7 @@ impl<'w> Optimizer<'w> {
     }
 
     pub fn converge(&mut self, entry: FuncId) -> Reached {
+        self.knowledge.classes = crate::forecast::classes(self, entry);
         loop {
             let rules = self.knowledge.reach_rules();
             let reached = reach(self, entry);
@@ -186,19 +187,14 @@ impl<'w> Optimizer<'w> {
             function = specialise::unfold(self, id, &function, &mut record);
             self.simplify(id, &mut function, &mut record);
         }
-        for inst in function.insts() {
-            if let Op::Call(callee) = inst.op
-                && self.summaries.contains_key(&callee)
-            {
-                record.uses.insert(callee);
-            }
-        }
+        record.uses.extend(passes::summaries_used(&function, &self.summaries));
         self.summaries.insert(id, Summary::of(id, &function, &self.summaries));
         Compiled { size: passes::size(&function), function: Arc::new(function), record }
     }
 
     fn simplify(&mut self, id: FuncId, function: &mut Function, record: &mut Record) {
         for round in 1..=MOST_SIMPLIFICATIONS {
+            record.uses.extend(passes::summaries_used(function, &self.summaries));
             if !passes::improve(self.world.program(), &self.summaries, function) || round == MOST_SIMPLIFICATIONS {
                 break;
             }

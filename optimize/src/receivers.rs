@@ -26,7 +26,7 @@ pub(crate) struct ClassSet {
     structural: Vec<ClassId>,
 }
 
-pub(crate) fn is_structural(program: &Program, class: ClassId) -> bool {
+fn has_unlisted_types(program: &Program, class: ClassId) -> bool {
     matches!(class, ClassId::LATE | ClassId::LIST) || matches!(program[class].kind, ClassKind::Closure(_))
 }
 
@@ -39,14 +39,17 @@ pub(crate) fn has_type(program: &Program, class: ClassId, ty: ClassId) -> bool {
 }
 
 impl ClassSet {
-    pub fn insert(&mut self, program: &Program, class: ClassId) {
+    /// Says whether the class is new.
+    pub fn insert(&mut self, program: &Program, class: ClassId) -> bool {
         if !self.all.insert(class) {
-            return;
+            return false;
         }
-        if is_structural(program, class) {
-            return self.structural.push(class);
+        if has_unlisted_types(program, class) {
+            self.structural.push(class);
+            return true;
         }
         program[class].order.iter().for_each(|&ancestor| self.by_ancestor.entry(ancestor).or_default().push(class));
+        true
     }
 
     pub fn of_type(&self, program: &Program, ty: ClassId) -> Vec<ClassId> {

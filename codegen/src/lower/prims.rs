@@ -43,6 +43,7 @@ impl Lowering<'_, '_> {
         }
         match (prim, &self.operands(&inst.args)[..]) {
             (Prim::StrEqual, _) => return smallvec![self.condition_value(inst)],
+            (Prim::MadeByProgram, &[object]) => return smallvec![object],
             (Prim::Freeze, _) => self.freeze(inst.args[0]),
             (Prim::CheckIndex, &[index, length]) => self.check_index(inst, index, length),
             (_, &[a]) => return smallvec![self.unary(prim, a)],

@@ -180,6 +180,7 @@ known! {
         ClassSize Classifier "#_size",
         ClassInitial Classifier "#_initial",
         ClassHoldsNull Classifier "#_holdsNull",
+        ClassAsData Classifier "#_asData",
         ClassReadType Classifier "#_readType",
         ClassArguments Classifier "#_arguments",
         ClassHiddenAttributes Classifier "#_hiddenAttributes",

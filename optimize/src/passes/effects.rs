@@ -1,7 +1,8 @@
 //! What code may write, so that a load need not be repeated after it.
 
+use index_vec::IndexVec;
 use jmf_eval::Place;
-use jmf_ir::{FuncId, Function, Inst, Op, Prim, cfg};
+use jmf_ir::{BlockId, FuncId, Function, Inst, Op, Prim, cfg};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Past this many places, code counts as writing them all.
@@ -33,13 +34,27 @@ pub(super) fn read_place(op: Op) -> Option<Place> {
     }
 }
 
+/// The blocks from which only an error leads on, and that out of the function. No summary counts there, so that a
+/// change in the code that makes errors does not have all the code that may throw them optimised again.
+pub(super) fn lost_blocks(function: &Function) -> IndexVec<BlockId, bool> {
+    let catches = function.blocks.iter().any(|block| block.handler.is_some());
+    cfg::doomed_blocks(function).into_iter().map(|is_doomed| is_doomed && !catches).collect()
+}
+
+/// The functions whose summaries the passes go by.
+pub(crate) fn summaries_used(function: &Function, summaries: &Summaries) -> impl Iterator<Item = FuncId> {
+    let blocks = function.blocks.iter().zip(lost_blocks(function)).filter(|(_, is_lost)| !is_lost);
+    blocks.flat_map(|(block, _)| &block.insts).filter_map(|inst| match inst.op {
+        Op::Call(callee) if summaries.contains_key(&callee) => Some(callee),
+        _ => None,
+    })
+}
+
 impl Summary {
     /// What a call that returns may have written. A handler trusts nothing that was loaded before.
     pub fn of(id: FuncId, function: &Function, summaries: &Summaries) -> Summary {
         let mut summary = Summary::default();
-        let blocks = function.blocks.iter().zip(cfg::doomed_blocks(function));
-        let catches = function.blocks.iter().any(|block| block.handler.is_some());
-        for (block, _) in blocks.filter(|(_, is_doomed)| !is_doomed || catches) {
+        for (block, _) in function.blocks.iter().zip(lost_blocks(function)).filter(|(_, is_lost)| !is_lost) {
             for inst in &block.insts {
                 // What a callee writes on its way to an error is in no summary.
                 summary.writes_anything |= block.handler.is_some() && matches!(inst.op, Op::Call(_));

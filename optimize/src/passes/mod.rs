@@ -17,7 +17,7 @@ mod tests;
 use jmf_ir::{Function, Inst, Op, Program, Term, cfg};
 
 pub(crate) use cleanup::clean;
-pub(crate) use effects::{Summaries, Summary, written_place};
+pub(crate) use effects::{Summaries, Summary, summaries_used, written_place};
 pub(crate) use globals::{localise, sole_users};
 pub(crate) use ssa::renumber;
 

@@ -49,6 +49,7 @@ struct Pass<'a> {
 
 /// Says whether a load was answered by a store, or a test decided.
 pub(super) fn remove(program: &Program, summaries: &Summaries, function: &mut Function) -> bool {
+    let (is_lost, no_summaries) = (effects::lost_blocks(function), Summaries::default());
     let mut pass = Pass {
         program,
         summaries,
@@ -72,6 +73,7 @@ pub(super) fn remove(program: &Program, summaries: &Summaries, function: &mut Fu
 
     for id in function.blocks.indices() {
         pass.block = id;
+        pass.summaries = if is_lost[id] { &no_summaries } else { summaries };
         let mut earlier = predecessors[id].iter().filter(|&&from| from < id);
         let mut memory = earlier.next().map(|&first| memories[first].clone()).unwrap_or_default();
         earlier.for_each(|&other| memory.retain(|entry| memories[other].contains(entry)));

@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 use jmf_eval::Place;
 use jmf_ir::{ClassId, FieldId, FuncId, Function, Inst, Op, Prim, Term, Value, ValueId};
 
-use super::flow::{Holder, ListStep, Thing};
+use super::flow::{Holder, ListStep, Thing, Use};
 use super::{Cause, Ports, Walk};
 
 struct Body<'a> {
@@ -67,6 +67,11 @@ impl Walk<'_, '_> {
                 );
                 result
             }
+            Op::Prim(Prim::MadeByProgram) => {
+                let made = self.flow.holder(ty);
+                self.flow.add_use(operand(0)?, Use::CopyInstance(made));
+                Some(made)
+            }
             Op::Prim(prim) => self.primitive(prim, operands().next().flatten(), ty, body.cause),
             Op::Convert if !self.optimizer.program().is_reference(operand_type()) => {
                 Some(self.holder_of(Thing::Instance(self.optimizer.program().without_null(operand_type()))))
@@ -114,7 +119,7 @@ impl Walk<'_, '_> {
         }
     }
 
-    /// The only references that primitives make are strings, and the only ones that they keep are errors.
+    /// The only references that other primitives give are strings, and the only ones that they keep are errors.
     fn primitive(&mut self, prim: Prim, first: Option<Holder>, ty: ClassId, cause: Cause) -> Option<Holder> {
         if let Some(upcall) = prim.upcall_function() {
             let function = self.optimizer.world.known_function(upcall, &[]);

@@ -16,6 +16,10 @@ index_vec::define_index_type! {
 
 /// A holder tells this many things apart. It files any more under crowds, which keeps the work linear.
 const MOST_TOLD_APART: usize = 64;
+/// Past this many contents for each holder, on average, nearly everything reaches everything. Then telling things apart
+/// costs much and saves nothing, so all further ones go to one crowd.
+const MOST_CONTENTS_A_HOLDER: usize = 8;
+const FREE_CONTENTS: usize = 50_000;
 /// This depth of lists also stands for all greater ones.
 const DEEPEST: u8 = 2;
 
@@ -95,6 +99,8 @@ pub(super) enum ListStep {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Use {
     Copy(Holder),
+    /// Copies it unless it is a compile-time object.
+    CopyInstance(Holder),
     List(ListStep, Holder),
     /// Reads a field of it, whose value goes to this holder.
     Load(FieldId, Option<Holder>),
@@ -119,7 +125,7 @@ struct CrowdKind {
 #[derive(Default)]
 pub(super) struct Flow {
     nodes: IndexVec<Holder, Node>,
-    crowds: FxHashMap<CrowdKind, Holder>,
+    crowds: FxHashMap<Option<CrowdKind>, Holder>,
     known_contents: FxHashSet<(Holder, Content)>,
     known_uses: FxHashSet<(Holder, Use)>,
     pending: Vec<(Use, Content)>,
@@ -150,10 +156,12 @@ impl Flow {
         // The built-in classes are few, and have many operations.
         let stands_alone = matches!(content.thing, Thing::Crowd(_))
             || matches!(content.thing, Thing::Instance(class) if class <= ClassId::LIST);
-        if stands_alone || node.is_crowd || node.contents.len() < MOST_TOLD_APART {
+        let is_swamped = self.known_contents.len() > FREE_CONTENTS + MOST_CONTENTS_A_HOLDER * self.nodes.len();
+        if stands_alone || node.is_crowd || node.contents.len() < if is_swamped { 1 } else { MOST_TOLD_APART } {
             return None;
         }
         let kind = CrowdKind { held_as: node.ty, depth: content.depth, members: discriminant(&content.thing) };
+        let kind = Some(kind).filter(|_| !is_swamped);
         let crowd = Node { ty: ClassId::OBJ, is_crowd: true, contents: Vec::new(), uses: Vec::new() };
         Some(*self.crowds.entry(kind).or_insert_with(|| self.nodes.push(crowd)))
     }
@@ -183,6 +191,11 @@ impl Flow {
         loop {
             match self.pending.pop()? {
                 (Use::Copy(to), content) => self.add(program, to, content),
+                (Use::CopyInstance(to), content) => match content.thing {
+                    Thing::Instance(_) => self.add(program, to, content),
+                    Thing::Crowd(crowd) => self.add_use(crowd, Use::CopyInstance(to)),
+                    Thing::Object(_) | Thing::ClassObject(_) => {}
+                },
                 (Use::List(step, to), content) => {
                     content.after(step).into_iter().for_each(|content| self.add(program, to, content));
                 }

@@ -143,10 +143,6 @@ impl Specialiser<'_, '_> {
             // The built-in classes alone are too many to test for.
             return self.emit(Op::Dispatch(selector), operands, result);
         }
-        if !self.optimizer.knowledge.has_classes {
-            self.assume(Assumption::ClassesUnknown);
-            return self.emit(Op::Dispatch(selector), operands, result);
-        }
         let (count, groups) = (self.optimizer.classes_of(ty).len(), self.optimizer.groups(ty, selector));
         if groups.len() > 1 && is_site {
             self.degrade(Verdict::SeveralClasses(ty, count));

@@ -170,7 +170,8 @@ impl Specialiser<'_, '_> {
     pub fn leave_call(&mut self, callee: FuncId, args: &[ValueId]) -> ValueId {
         let result = jmf_mop::signature(self.optimizer.world, callee).result;
         self.optimizer.prepare(result);
-        let exact = self.optimizer.known(callee).and_then(|compiled| compiled.record.result_class);
+        let known = self.optimizer.known(callee).filter(|_| !self.context.is_doomed);
+        let exact = known.and_then(|compiled| compiled.record.result_class);
         self.record.uses.extend(exact.map(|_| callee));
         self.emit_known(
             Op::Call(callee),

@@ -108,6 +108,7 @@ impl<'a> Mirror<'a> {
             ClassOrder if self.record().stage >= Stage::Linked => self.type_list(self.record().order.clone()),
             ClassSize => Value::Int(self.record().layout.size().into()),
             ClassInitial => jmf_mop::initial_value(self.checker, class)?,
+            ClassAsData if !self.checker.program.is_metaclass(class) => Value::Class(class),
             ClassHoldsNull => Value::Bool(self.checker.is_subtype(ClassId::NULL, class)),
             ClassReadType if self.progress().settle != Memo::Asking => Value::Class(self.checker.read_type(class)),
             ClassArguments => return Ok(self.arguments()),
