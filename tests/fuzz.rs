@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use jmf_fuzz::{Comparer, Corpus, Match, Mode, Reached, compile, generate, json_program, strict_program, verdict};
+use jmf_fuzz::{
+    Comparer, Corpus, Match, Mode, Reached, compile, generate, json_program, strict_program, untidy_program, verdict,
+};
 
 fn comparer() -> Comparer {
     Comparer::new(Path::new(env!("CARGO_BIN_EXE_jmf")))
@@ -50,6 +52,15 @@ fn the_checker_judges_a_case_as_trying_every_value_does() {
 fn each_value_takes_the_first_arm_that_fits() {
     for program in match_seeds(8).map(|seed| Match::new(seed).into_statements()) {
         comparer().compare(&program, &[Mode::Native]).unwrap_or_else(|(_, fault)| panic!("{fault}, in:\n{program}"));
+    }
+}
+
+#[test]
+fn fixes_leave_what_a_program_does() {
+    for seed in 0..10 {
+        let program = untidy_program(seed);
+        let fixed = comparer().compare_after_fixing(&program).unwrap_or_else(|fault| panic!("{fault}, in:\n{program}"));
+        assert!(fixed.matches("var ").count() < program.matches("var ").count(), "{fixed}");
     }
 }
 

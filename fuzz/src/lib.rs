@@ -9,6 +9,7 @@ mod modes;
 mod mutation;
 mod shrink;
 mod strict;
+mod untidy;
 
 use std::fmt;
 use std::time::Duration;
@@ -21,6 +22,7 @@ pub use modes::{Comparer, Mode};
 pub use mutation::Corpus;
 pub use shrink::shrink;
 pub use strict::strict_program;
+pub use untidy::untidy_program;
 
 /// Whatever takes longer counts as hanging.
 const PATIENCE: Duration = Duration::from_secs(120);

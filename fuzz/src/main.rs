@@ -7,7 +7,9 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use clap::{Parser, ValueEnum};
-use jmf_fuzz::{Comparer, Corpus, Fault, Mode, Reached, compile, generate, json_program, shrink, strict_program};
+use jmf_fuzz::{
+    Comparer, Corpus, Fault, Mode, Reached, compile, generate, json_program, shrink, strict_program, untidy_program,
+};
 
 const JSON_TEXTS_PER_SEED: usize = 2_000;
 
@@ -56,6 +58,8 @@ enum Fuzzer {
     Json,
     /// Strict programs that the checker accepts, which must not throw NullError or MatchError
     Strict,
+    /// Programs with unused code, compared before and after `check --fix`
+    Fixes,
 }
 
 struct Campaign {
@@ -73,6 +77,7 @@ fn main() -> ExitCode {
         Fuzzer::Programs => campaign.compare(seeds.map(|seed| (seed, generate(seed)))),
         Fuzzer::Json => campaign.compare(seeds.map(|seed| (seed, json_program(seed, JSON_TEXTS_PER_SEED)))),
         Fuzzer::Strict => campaign.compare(seeds.map(|seed| (seed, strict_program(seed)))),
+        Fuzzer::Fixes => campaign.compare(seeds.map(|seed| (seed, untidy_program(seed)))),
         Fuzzer::Behaviour => {
             let corpus = Corpus::read(&campaign.args.corpus);
             campaign.compare(seeds.filter_map(|seed| Some((seed, corpus.runnable_mutant(seed)?))));
@@ -92,6 +97,7 @@ impl Campaign {
         let fuzzer = self.args.fuzzer;
         let check = |comparer: &Comparer, text: &str, modes: &[Mode]| match fuzzer {
             Fuzzer::Behaviour => comparer.compare_if_it_ends(text, modes),
+            Fuzzer::Fixes => comparer.compare_after_fixing(text).map(|_| true).map_err(|fault| (None, fault)),
             _ => comparer.compare(text, modes).map(|()| true),
         };
         for (seed, program) in programs {

@@ -73,6 +73,18 @@ impl Comparer {
         self.hold_to(&expected, modes).map(|()| true)
     }
 
+    /// Holds what `check --fix` makes of a program to what the program does. Gives the text that it made.
+    pub fn compare_after_fixing(&self, program: &str) -> Result<String, Fault> {
+        let expected = self.interpret(program, self.patience);
+        let fixing = self.run(Command::new(&self.jmf).args(["check", "--fix", SOURCE]), self.patience);
+        if fixing.status != Some(0) {
+            return Err(fixing.into_fault("fixing"));
+        }
+        let fixed = fs::read_to_string(self.folder.path().join(SOURCE)).expect("the fixed program");
+        let found = self.interpret(&fixed, self.patience);
+        if found == expected { Ok(fixed) } else { Err(Fault::new("fixing changes what the program does", found.out)) }
+    }
+
     fn interpret(&self, program: &str, patience: Duration) -> Behaviour {
         fs::write(self.folder.path().join(SOURCE), program).expect("room for the program");
         self.run(Command::new(&self.jmf).args(["run", "--interpret", SOURCE]), patience)

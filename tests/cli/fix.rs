@@ -78,6 +78,9 @@ fn what_could_change_the_program_or_lose_a_comment_stays() {
         "n:Int = loose; 0",
         "n:Int = loose.size(); 0",
         "var n = 1; n := 2; 0",
+        "var n = 'a'.length(); 0",
+        "var cell = (loose as VectorOf(Error)).removeLast(); 0",
+        "var reset = op() { zero := 0; }; zero",
         "var n = [1, /* why */ 2]; 0",
         "var value = { print(''); zero + 1; var n = 2; }; println(value); 0",
         "println([1].map(op(n) { throw Error.new('no'); n })); 0",
@@ -104,6 +107,8 @@ fn only_named_strict_files_without_errors_are_changed() {
     let project = files.iter().fold(Project::new(), |project, (name, text)| project.with(name, text));
     let checked = project.exits(1, "check --fix --format short main.jmf loose.jmf broken.jmf silenced.jmf");
     assert!(places(&checked).contains(&"untidy.jmf:2".into()) && checked.err.is_empty(), "{checked:#?}");
+    let as_strict = project.exits(0, "check --strict --format json loose.jmf").json_lines();
+    assert!(!as_strict.is_empty() && as_strict.iter().all(|it| it.get("fix").is_none()), "{as_strict:#?}");
     for (name, text) in files {
         assert_eq!(project.read(name), text.as_bytes(), "{name}");
     }

@@ -190,6 +190,7 @@ impl Body<'_> {
         let value = self.tested_expr(value, Want::Any);
         let (written, ty) = (ty, self.written_type(ty));
         self.tests.note_type(written, ty);
+        self.checker.lints.note_tested_type(self.env.module, written, ty);
         let Some(element) = self.checker.program.nullable_element(ty) else { return self.is_instance(value, ty) };
         let (mut done, mut absent) = (self.frame.fork(), self.frame.fork());
         self.branch_on_presence(value, &mut absent);

@@ -35,14 +35,16 @@ impl Body<'_> {
             Want::Exactly(_) => Use::Demanded,
             Want::Any | Want::Like(_) => Use::Inferred,
         };
-        let last_step = (usage == Use::Dropped).then(|| self.step_to(result, code)).flatten();
+        let needs_step = usage == Use::Dropped || self.checker.lints.is_first_value(self.env.module, id);
+        let last_step = needs_step.then(|| self.step_to(result, code)).flatten();
         let observation = Observation {
             ty: result.ty,
             usage,
             is_reached: start.0.is_some(),
             is_inert,
-            may_be_caught: !self.outer_frames.is_empty()
-                || self.frame.enclosing.iter().any(|enclosing| matches!(enclosing, Enclosing::Try { .. })),
+            is_narrowed: result.place.is_some_and(|place| self.places[place].declared != result.ty),
+            is_in_closure: !self.outer_frames.is_empty(),
+            is_in_try: self.frame.enclosing.iter().any(|enclosing| matches!(enclosing, Enclosing::Try { .. })),
             last_step: last_step.map(Box::new),
         };
         self.checker.lints.observe(self.env.module, id, observation);
@@ -54,6 +56,7 @@ impl Body<'_> {
         let mut value = result.value;
         for inst in code.iter().rev() {
             match inst.op {
+                Op::CheckNull(_) => {}
                 _ if inst.result != value => break,
                 Op::Convert => value = inst.args[0],
                 _ => return Some(Step::of(&self.checker.program, &self.frame.code.function, inst, &maker)),

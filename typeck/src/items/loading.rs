@@ -99,7 +99,7 @@ impl Search<'_> {
         self.checker.read_silencers(self.checker.items[module].file);
         // What did not parse may have held any use.
         if self.checker.items[module].is_strict && self.checker.reporter.errors() == errors {
-            self.checker.lints.watch(module, &items);
+            self.checker.lints.watch(module, &items, &self.checker.items[module].exprs);
         }
         self.files.insert(path.identity.clone(), module);
         self.load_imports(module, path, items);

@@ -15,6 +15,8 @@ use crate::stack::grow_stack;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Effect {
     None,
+    /// It throws only on overflow, or on a null that the types exclude.
+    Mishap,
     /// A check of the language or of the library may throw.
     Fails,
     /// It changes something, or the user's own code throws, as a validation does.
@@ -31,9 +33,8 @@ pub(super) enum Setting {
     Library,
 }
 
-/// Calls that nest deeper, or can reach more overrides, are taken to act.
+/// Calls that nest deeper are taken to act.
 const DEEPEST_CALL: usize = 64;
-const MOST_OVERRIDES: usize = 256;
 
 impl Linter<'_> {
     pub(super) fn effect_of_step(&mut self, step: &Step, setting: Setting) -> Effect {
@@ -44,6 +45,8 @@ impl Linter<'_> {
             }
             Op::Access(selector) => self.effect_of_access(self.checker.program[selector], &step.operands, setting),
             Op::Prim(Prim::Throw | Prim::Rethrow) if setting == Setting::Library => Effect::Fails,
+            Op::CheckNull(_) if setting != Setting::Library => Effect::Mishap,
+            Op::Prim(Prim::Add | Prim::Subtract | Prim::Multiply) => Effect::Mishap,
             Op::Prim(Prim::IsInstance) | Op::CheckNull(_) => Effect::None,
             Op::Prim(Prim::CastTo) | Op::Cast(_) | Op::CheckMutable(_) => Effect::Fails,
             Op::Store(_) | Op::StoreCell(_) | Op::StoreElement(_) if is_own => Effect::None,
@@ -122,7 +125,11 @@ impl Linter<'_> {
             let step = Step::of(&self.checker.program, &body, inst, &|value| makers.get(&value).copied());
             // The library throws where a check fails.
             let is_failure = is_library && body.types[inst.result] == ClassId::NEVER && self.is_throwing(inst.op);
-            worst = worst.max(if is_failure { Effect::Fails } else { self.effect_of_step(&step, setting) });
+            let effect = if is_failure { Effect::Fails } else { self.effect_of_step(&step, setting) };
+            // A call that has no result and may fail, such as `assert`, is there for its check.
+            let is_assertion =
+                !is_library && matches!(inst.op, Op::Call(_)) && body.types[inst.result] == ClassId::NULL;
+            worst = worst.max(if is_assertion && effect == Effect::Fails { Effect::Acts } else { effect });
             if worst == Effect::Acts {
                 break;
             }
@@ -145,9 +152,11 @@ impl Linter<'_> {
         let is_own = receiver.origin == Origin::Fresh;
         let effect = match (selector.access, selector.name, receiver.origin) {
             (Access::Of | Access::Call, ..) => Effect::None,
-            (Access::Get, ..) if !self.is_hooked(class, &[Hook::Get]) => Effect::None,
+            (Access::Get, ..) if !self.may_be_hooked(class, &[Hook::Get]) => Effect::Mishap,
             (Access::Initialise, ..) if setting == Setting::Constructor => return Effect::None,
-            (Access::Set | Access::Initialise, ..) if is_own && !self.is_hooked(class, &[Hook::Set]) => Effect::None,
+            (Access::Set | Access::Initialise, ..) if is_own && !self.may_be_hooked(class, &[Hook::Set]) => {
+                Effect::None
+            }
             (Access::Construct(Some(after)), ..) => self.effect_of_constructor(class, Some(after), arity),
             (Access::Send, _, Origin::Class(made)) if selector.is_new() => self.effect_of_creation(made, arity),
             (Access::Send, ..) if is_own && is_prelude(&self.checker.program, class) => Effect::Fails,
@@ -165,11 +174,11 @@ impl Linter<'_> {
         {
             return Effect::None;
         }
-        let family: Vec<_> = self.family(class).take(MOST_OVERRIDES + 1).collect();
-        if family.len() > MOST_OVERRIDES || self.is_hooked(class, &[Hook::Send]) {
+        if self.may_be_hooked(class, &[Hook::Send]) {
             return Effect::Acts;
         }
-        let found = family.iter().filter_map(|&class| self.checker.program.find_operation(class, None, name, arity));
+        let found =
+            self.family(class).filter_map(|class| self.checker.program.find_operation(class, None, name, arity));
         let bodies: Vec<_> = found.filter(|operation| !operation.is_abstract).cloned().collect();
         bodies.iter().map(|operation| self.effect_of_operation(operation)).max().unwrap_or(Effect::Acts)
     }

@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::Linter;
 
+/// Nothing is concluded about a class with more subclasses, so that each question takes little time.
+const LARGEST_FAMILY: usize = 256;
+
 /// The subclasses of each class that has some, direct or not.
 pub(super) struct Families(FxHashMap<ClassId, Vec<ClassId>>);
 
@@ -28,9 +31,10 @@ impl Linter<'_> {
     }
 
     /// Whether one of these hooks may run for an instance, or its class may change while the program runs.
-    pub(super) fn is_hooked(&self, class: ClassId, hooks: &[Hook]) -> bool {
+    pub(super) fn may_be_hooked(&self, class: ClassId, hooks: &[Hook]) -> bool {
         let program = &self.checker.program;
-        self.family(class)
-            .any(|class| program[class].is_open || hooks.iter().any(|&hook| program.hook(class, hook).is_some()))
+        let has_hook = |class| hooks.iter().any(|&hook| program.hook(class, hook).is_some());
+        self.family(class).nth(LARGEST_FAMILY).is_some()
+            || self.family(class).any(|class| program[class].is_open || has_hook(class))
     }
 }

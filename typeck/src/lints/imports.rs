@@ -24,8 +24,7 @@ impl Linter<'_> {
             };
             let keyword = self.pieces().token_before(span.start);
             let fix = keyword.and_then(|keyword| self.removal("remove the import", &[keyword.to(span)]));
-            let advice = fix.is_none().then(|| "remove it".to_owned());
-            self.warn(Diagnostic::warning(Id::UnusedImport, span, message).notes(advice), fix);
+            self.warn(Diagnostic::warning(Id::UnusedImport, span, message).note("remove it"), fix);
         }
     }
 

@@ -40,6 +40,8 @@ pub(crate) struct Lints {
 /// What the checker saw of one file.
 #[derive(Default)]
 struct Seen {
+    /// Not where it is only checked as if it were strict, and so means something else when it runs.
+    is_fixable: bool,
     exprs: Vec<Option<Observation>>,
     /// Each mention of a local, with the place of its declaration.
     local_uses: Vec<(Span, Span)>,
@@ -48,6 +50,9 @@ struct Seen {
     /// Each get and send.
     member_uses: Vec<Name>,
     privates: Vec<privates::Private>,
+    first_values: FxHashSet<ExprId>,
+    /// The type that each `is` tests for, by its written form.
+    tested_types: FxHashMap<ExprId, ClassId>,
     /// Each with the place of its path.
     imports: Vec<(ModuleId, Span)>,
 }
@@ -58,9 +63,11 @@ pub(crate) struct Observation {
     pub is_reached: bool,
     /// Whether it can neither act nor fail.
     pub is_inert: bool,
-    /// Whether it lies in a `try`, or in a closure that one might call.
-    pub may_be_caught: bool,
-    /// For a dropped value, how it was made.
+    /// Whether it has its type from a test or an assignment, and is declared with another.
+    pub is_narrowed: bool,
+    pub is_in_try: bool,
+    pub is_in_closure: bool,
+    /// For a value that is dropped, or is the first value of a local, how it was made.
     pub last_step: Option<Box<Step>>,
 }
 
@@ -76,8 +83,14 @@ pub(crate) enum Use {
 
 impl Lints {
     /// Has this file judged. What is said of any other is ignored.
-    pub fn watch(&mut self, module: ModuleId, items: &[Item]) {
-        self.modules.insert(module, Seen { privates: privates::declared_in(items), ..Seen::default() });
+    pub fn watch(&mut self, module: ModuleId, items: &[Item], exprs: &Exprs) {
+        let (privates, first_values) = (privates::declared_in(items), variables::first_values(exprs));
+        let is_fixable = matches!(items.first(), Some(Item::Strict(_)));
+        self.modules.insert(module, Seen { privates, first_values, is_fixable, ..Seen::default() });
+    }
+
+    pub fn is_first_value(&self, module: ModuleId, id: ExprId) -> bool {
+        self.modules.get(&module).is_some_and(|seen| seen.first_values.contains(&id))
     }
 
     pub fn watches(&self, module: ModuleId) -> bool {
@@ -106,6 +119,10 @@ impl Lints {
 
     pub fn use_global(&mut self, module: ModuleId, declared: Span, mention: Span) {
         self.note(module, |seen| seen.global_uses.push((declared, mention)));
+    }
+
+    pub fn note_tested_type(&mut self, module: ModuleId, written: ExprId, ty: ClassId) {
+        self.note(module, |seen| _ = seen.tested_types.insert(written, ty));
     }
 
     pub fn use_member(&mut self, module: ModuleId, name: Name) {
@@ -196,7 +213,7 @@ impl<'a> Linter<'a> {
         if self.has_error_within(warning.span) {
             return;
         }
-        match fix.filter(|_| self.checker.reporter.errors() == 0) {
+        match fix.filter(|_| self.seen.is_fixable && self.checker.reporter.errors() == 0) {
             Some(fix) => {
                 let note = format!("jmf check --fix will {}", fix.title);
                 self.checker.lints.fixes.insert(&warning, fix);

@@ -20,7 +20,7 @@ impl Linter<'_> {
         }
     }
 
-    /// For statements that follow one another. `None` where a comment would go too, or their neighbours would join.
+    /// For statements that follow one another. `None` where a comment would go too, or the rest would read otherwise.
     pub(super) fn removal(&self, title: &str, statements: &[Span]) -> Option<Fix> {
         let mut spans: Vec<Span> = Vec::new();
         for &statement in statements {
@@ -31,13 +31,22 @@ impl Linter<'_> {
                 _ => spans.push(statement),
             }
         }
-        if spans.iter().any(|&span| self.pieces().has_comment_within(span))
+        if spans.iter().any(|&span| self.pieces().has_comment_within(span) || self.has_assignment(span))
             || self.would_join(spans.first()?.to(*spans.last()?))
         {
             return None;
         }
         let edits = spans.into_iter().map(|span| Edit { span: self.with_its_space(span), text: String::new() });
         Some(Fix { title: title.into(), edits: edits.collect() })
+    }
+
+    /// Even an assignment that never runs decides whether a test narrows the variable, and so what is inferred from it.
+    fn has_assignment(&self, span: Span) -> bool {
+        let tokens =
+            std::iter::successors(self.pieces().token_after(span.start), |it| self.pieces().token_after(it.end));
+        tokens
+            .take_while(|token| token.end <= span.end && token.start < token.end)
+            .any(|token| self.text(token) == ":=")
     }
 
     /// Whether, without this text, what follows could continue a statement that ends in `}` and has no `;`.

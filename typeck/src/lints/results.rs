@@ -43,12 +43,17 @@ impl Linter<'_> {
         })
     }
 
-    fn is_pointless(&mut self, id: ExprId, seen: &Observation) -> bool {
+    pub(super) fn is_pointless(&mut self, id: ExprId, seen: &Observation) -> bool {
         let is_name = matches!(self.exprs[id].kind, ExprKind::Path(_));
         let Some(step) = seen.last_step.as_deref().filter(|_| !(is_name && seen.is_inert)) else {
             return seen.is_inert;
         };
-        let harmless = if seen.may_be_caught { Effect::None } else { Effect::Fails };
+        // A failure may be the very point where it is caught, and a closure may be called in a `try`.
+        let harmless = match (seen.is_in_try, seen.is_in_closure) {
+            (true, _) => Effect::None,
+            (false, true) => Effect::Mishap,
+            (false, false) => Effect::Fails,
+        };
         !self.is_fluent(step) && self.effect_of_step(step, Setting::Statement) <= harmless
     }
 

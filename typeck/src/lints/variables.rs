@@ -2,9 +2,11 @@
 
 use jmf_diagnostics::{Diagnostic, Edit, Fix, Id, Span};
 use jmf_grammar::ast::{Binding, ExprId, ExprKind, LOOP_TUPLE, Name, Pattern, PatternKind, Statement};
-use rustc_hash::FxHashMap;
+use jmf_ir::{Op, Origin};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Linter, Use};
+use super::{Linter, Observation, Use};
+use crate::items::Exprs;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fate {
@@ -15,6 +17,12 @@ enum Fate {
 
 /// By the place of the declaration.
 type Fates = FxHashMap<Span, Fate>;
+
+/// The values with which the statements of blocks declare variables.
+pub(super) fn first_values(exprs: &Exprs) -> FxHashSet<ExprId> {
+    let statements = exprs.iter().flat_map(|expr| if let ExprKind::Block(all) = &expr.kind { &all[..] } else { &[] });
+    statements.filter_map(|it| if let Statement::Variable(binding) = it { Some(binding.value) } else { None }).collect()
+}
 
 impl Linter<'_> {
     pub(super) fn unused_variables(&mut self) {
@@ -73,7 +81,7 @@ impl Linter<'_> {
         }
     }
 
-    fn judge_variable(&mut self, fates: &Fates, name: Name, fix: impl FnOnce(&Self) -> Option<Fix>) {
+    fn judge_variable(&mut self, fates: &Fates, name: Name, fix: impl FnOnce(&mut Self) -> Option<Fix>) {
         let (message, fix) = match fates.get(&name.span).copied().unwrap_or(Fate::Untouched) {
             _ if name.symbol.as_str().starts_with('_') => return,
             Fate::Read => return,
@@ -86,17 +94,35 @@ impl Linter<'_> {
         self.warn(Diagnostic::warning(Id::UnusedVariable, name.span, message).note(advice), fix);
     }
 
-    fn fix_for(&self, binding: &Binding, statement: &Statement) -> Option<Fix> {
-        let (whole, value) = (self.span_of_statement(statement), &self.exprs[binding.value]);
-        if self.observed(binding.value)?.is_inert {
+    fn fix_for(&mut self, binding: &Binding, statement: &Statement) -> Option<Fix> {
+        let (whole, seen) = (self.span_of_statement(statement), self.observed(binding.value)?);
+        if seen.is_inert {
             return self.removal("remove the variable", &[whole]);
         }
+        let value = &self.exprs[binding.value];
         // A written type may steer the call, or check its result.
         let is_call = binding.ty.is_none() && matches!(value.kind, ExprKind::Call { .. } | ExprKind::Send { .. });
         let span = Span { end: value.span.start, ..whole };
-        (is_call && !self.would_join(span) && !self.pieces().has_comment_within(span)).then(|| Fix {
-            title: "remove the variable, and keep the call".into(),
-            edits: vec![Edit { span, text: String::new() }],
+        let is_certain = is_call && !self.may_refuse_null(seen) && !self.would_join(span);
+        // Keeping a call that has no effect would only trade this warning for another.
+        (is_certain && !self.pieces().has_comment_within(span) && !self.is_pointless(binding.value, seen)).then(|| {
+            Fix {
+                title: "remove the variable, and keep the call".into(),
+                edits: vec![Edit { span, text: String::new() }],
+            }
         })
+    }
+
+    /// A result that is kept is checked not to be null, and one that is dropped is not.
+    fn may_refuse_null(&self, call: &Observation) -> bool {
+        let Some(step) = &call.last_step else { return true };
+        let is_checked_already = match step.op {
+            Op::Call(function) if let Origin::Instance { template, .. } = self.checker.program[function].origin => {
+                let module = &self.checker.items[self.checker.templates[template].env.module];
+                module.is_strict && !module.is_library
+            }
+            _ => false,
+        };
+        self.checker.program.is_reference(call.ty) && !is_checked_already
     }
 }
