@@ -73,8 +73,10 @@ pub fn converted(diagnostic: &Diagnostic, sources: &Sources, workspace: &Workspa
         Some(DiagnosticRelatedInformation { location, message: label.text.clone() })
     });
     let lines: Vec<_> = [&diagnostic.message].into_iter().chain(&diagnostic.notes).map(String::as_str).collect();
-    let is_unnecessary =
-        matches!(diagnostic.id, Id::UnusedVariable | Id::UnusedImport | Id::UnusedPrivate | Id::UnreachableCode);
+    let is_unnecessary = matches!(
+        diagnostic.id,
+        Id::UnusedVariable | Id::UnusedImport | Id::UnusedPrivate | Id::UnreachableCode | Id::UnreachableArm
+    );
     lsp_types::Diagnostic {
         range: places::range(&sources[diagnostic.span.file], diagnostic.span),
         severity: Some(if diagnostic.is_error() { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }),

@@ -18,6 +18,14 @@ fn unused_and_unreachable_code_is_tagged() {
 }
 
 #[test]
+fn an_arm_that_cannot_match_is_tagged() {
+    let mut client = Client::new();
+    client.open("a.jmf", "strict;\nf(flag:Bool):Int = case flag { _ -> 1; true -> 2 };\n");
+    let [found] = &client.diagnostics("a.jmf")[..] else { panic!("wanted one diagnostic") };
+    assert_eq!((&found["code"], &found["tags"]), (&json!("unreachable-arm"), &json!([1])));
+}
+
+#[test]
 fn a_quick_fix_is_offered_at_its_warning_and_ends_it() {
     let mut client = Client::new();
     client.open("a.jmf", PROGRAM);
