@@ -33,7 +33,8 @@ impl Checker {
             return;
         }
         let similar = || suggestion(name.symbol, locals.into_iter().chain(self.items.visible_names(env)));
-        let hint = self.reporter.gives_hints().then(|| for_unknown_name(name.symbol).or_else(similar)).flatten();
+        let hint = || self.hint_for_bare_value(env, name.symbol).or(for_unknown_name(name.symbol)).or_else(similar);
+        let hint = self.reporter.gives_hints().then(hint).flatten();
         self.report(Diagnostic::error(id, name.span, format!("there is no {what} '{}'", name.symbol)).notes(hint));
     }
 
