@@ -9,11 +9,12 @@ use indexmap::{IndexMap, IndexSet};
 use jmf_diagnostics::Span;
 use jmf_grammar::ast::{Arm, Name};
 use jmf_ir::{ClassId, Prim, Value};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::case_narrowing::NullArms;
 use super::facts;
 use super::flow::Join;
+use super::slot_memory::SlotMemory;
 use super::{Body, Typed, Want};
 use crate::Checker;
 use crate::families::{Check, Matrix, Part, PlaceId, Step, Test};
@@ -29,13 +30,6 @@ struct Pending<'a> {
 /// Arms that test one place, by their tests, of which a value passes at most one.
 type Branches<'a> = IndexMap<Check, (Test, Vec<Pending<'a>>), FxBuildHasher>;
 
-/// The variables that keep a slot from one branch of the tree for another.
-#[derive(Clone, Copy)]
-struct Memory {
-    is_read: usize,
-    value: usize,
-}
-
 pub(super) struct Decider<'a, 'b> {
     body: &'a mut Body<'b>,
     matrix: &'a Matrix,
@@ -48,7 +42,7 @@ pub(super) struct Decider<'a, 'b> {
     values: IndexVec<PlaceId, Option<Typed>>,
     /// What `values` held before each change.
     trail: Vec<(PlaceId, Option<Typed>)>,
-    memories: FxHashMap<PlaceId, Memory>,
+    memory: SlotMemory,
     exits: Vec<(usize, Join, Typed)>,
     /// What a path out of the `case` starts from.
     outside: Vec<Join>,
@@ -66,7 +60,7 @@ impl<'a, 'b> Decider<'a, 'b> {
         let mut values = index_vec![None; matrix.place_count()];
         values.iter_mut().zip(subjects).for_each(|(value, &subject)| *value = Some(subject));
         let outside = arms.iter().map(|_| body.frame.fork()).collect();
-        let (trail, memories, exits) = (Vec::new(), FxHashMap::default(), Vec::new());
+        let (trail, memory, exits) = (Vec::new(), SlotMemory::new(body, matrix), Vec::new());
         Decider {
             body,
             matrix,
@@ -76,7 +70,7 @@ impl<'a, 'b> Decider<'a, 'b> {
             null_arms: NullArms::of(matrix),
             values,
             trail,
-            memories,
+            memory,
             exits,
             outside,
         }
@@ -84,31 +78,10 @@ impl<'a, 'b> Decider<'a, 'b> {
 
     /// Gives each arm's way out with its result, in the order of the source.
     pub fn run(mut self, unmatched: &mut Join) -> Vec<(Join, Typed)> {
-        self.make_memories();
         let rows = self.matrix.rows.iter().enumerate();
         self.decide(&rows.map(|(row, it)| Pending { row, steps: &it.steps }).collect::<Vec<_>>(), unmatched);
         self.exits.sort_by_key(|&(row, ..)| row);
         self.exits.into_iter().map(|(_, exit, result)| (exit, result)).collect()
-    }
-
-    /// A guard or a hook could change a slot between two reads, and so let a value slip past arms that miss none.
-    fn make_memories(&mut self) {
-        let steps = || self.matrix.rows.iter().flat_map(|row| &row.steps);
-        if steps().any(|step| matches!(step, Step::Read(..))) {
-            return;
-        }
-        let mut tested = index_vec![0; self.matrix.place_count()];
-        for test in self.matrix.rows.iter().flat_map(|row| row.tests()) {
-            tested[test.place] += 1;
-            if tested[test.place] == 2 && matches!(self.matrix.part(test.place), Part::Slot(..)) {
-                let [is_read, value] =
-                    [(Value::Bool(false), ClassId::BOOL), (Value::Null, ClassId::OBJ)].map(|(it, ty)| {
-                        let initial = self.body.constant(it, ty);
-                        self.body.new_variable(None, initial)
-                    });
-                self.memories.insert(test.place, Memory { is_read, value });
-            }
-        }
     }
 
     /// Tries the arms in order. The path ends here: it goes into an arm, or to `fails`.
@@ -130,9 +103,14 @@ impl<'a, 'b> Decider<'a, 'b> {
         self.undo(mark);
     }
 
-    fn choose(&mut self, branches: Branches<'a>, fails: &mut Join) {
+    /// `null` goes first, so that nothing stands between the other tests.
+    fn choose(&mut self, mut branches: Branches<'a>, fails: &mut Join) {
+        let first = branches[0].0;
+        self.value(first.place, first.span);
+        let outer_mark = self.trail.len();
+        branches.sort_by_key(|&check, _| check != Check::Literal(Value::Null));
         for (test, pending) in branches.into_values() {
-            self.value(test.place, test.span);
+            self.present_value(test, fails);
             let (mark, mut other) = (self.trail.len(), self.body.frame.fork());
             self.test(test, &mut other);
             grow_stack(|| self.decide(&pending, fails));
@@ -140,6 +118,7 @@ impl<'a, 'b> Decider<'a, 'b> {
             self.body.frame.resume(other);
         }
         self.body.frame.leave(fails, None);
+        self.undo(outer_mark);
     }
 
     fn attempt(&mut self, Pending { row, steps }: Pending<'a>, fails: &mut Join) {
@@ -183,14 +162,21 @@ impl<'a, 'b> Decider<'a, 'b> {
         if self.null_arms.rule_out_null(self.matrix, row, place) { self.body.assume_present(value) } else { value }
     }
 
-    fn test(&mut self, Test { place, check, span, .. }: Test, fails: &mut Join) {
+    /// What a test looks at. `null` fails every test but its own.
+    fn present_value(&mut self, Test { place, check, span, .. }: Test, fails: &mut Join) -> Typed {
         let mut subject = Typed { place: None, ..self.value(place, span) };
-        let body = &mut *self.body;
-        body.at(span);
-        if check != Check::Literal(Value::Null) && body.checker.program.nullable_element(subject.ty).is_some() {
-            body.branch_on_presence(subject, fails);
-            subject = body.assume_present(subject);
+        self.body.at(span);
+        if check != Check::Literal(Value::Null) && self.body.checker.program.nullable_element(subject.ty).is_some() {
+            self.body.branch_on_presence(subject, fails);
+            subject = self.body.assume_present(subject);
+            self.set(place, subject);
         }
+        subject
+    }
+
+    fn test(&mut self, test @ Test { place, check, span, .. }: Test, fails: &mut Join) {
+        let subject = self.present_value(test, fails);
+        let body = &mut *self.body;
         let passes = match check {
             Check::Tuple(length) => {
                 for (position, element) in body.match_tuple(subject, length, span, fails).into_iter().enumerate() {
@@ -225,7 +211,10 @@ impl<'a, 'b> Decider<'a, 'b> {
 
     fn read(&mut self, place: PlaceId, span: Span) -> Typed {
         let value = match self.matrix.part(place) {
-            Part::Slot(owner, symbol) => self.read_slot(place, owner, Name { symbol, span }),
+            Part::Slot(owner, symbol) => {
+                let owner = self.value(owner, span);
+                self.memory.read(self.body, place, owner, Name { symbol, span })
+            }
             Part::Head(list) => {
                 let list = self.value(list, span);
                 let element = self.body.checker.program.element_of(list.ty).unwrap_or(ClassId::UNKNOWN);
@@ -240,23 +229,6 @@ impl<'a, 'b> Decider<'a, 'b> {
         };
         self.set(place, value);
         value
-    }
-
-    fn read_slot(&mut self, place: PlaceId, owner: PlaceId, name: Name) -> Typed {
-        let owner = self.value(owner, name.span);
-        let body = &mut *self.body;
-        let Some(&Memory { is_read, value }) = self.memories.get(&place) else { return body.get(owner, name) };
-        let (mut done, mut unread) = (body.frame.fork(), body.frame.fork());
-        let ty = body.matched_slot_type(owner.ty, name);
-        body.frame.branch(body.frame.variables[is_read].value, &mut unread);
-        let kept = body.checked(Typed::new(body.frame.variables[value].value, ClassId::OBJ), ty);
-        body.frame.leave(&mut done, Some(kept));
-        body.frame.resume(unread);
-        let fresh = body.get(owner, name);
-        body.frame.variables[value].value = body.converted(fresh, ClassId::OBJ).value;
-        body.frame.variables[is_read].value = body.constant(Value::Bool(true), ClassId::BOOL).value;
-        body.frame.leave(&mut done, Some(fresh));
-        body.join_results(done, Want::Any)
     }
 
     fn set(&mut self, place: PlaceId, value: Typed) {

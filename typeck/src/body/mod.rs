@@ -36,6 +36,7 @@ mod patterns;
 mod places;
 mod reflection;
 mod sends;
+mod slot_memory;
 mod slots;
 mod supers;
 mod tuples;

@@ -30,7 +30,7 @@ impl Body<'_> {
     /// The one place that says whether `null` is among the cases of a type.
     pub(super) fn subject_of(&mut self, ty: ClassId) -> Subject {
         let null = match self.is_strict {
-            _ if ty != ClassId::DYN && self.follows(ty) && self.checker.may_be_null(ty) => Nullness::Declared,
+            _ if self.follows(ty) && self.checker.may_be_null(ty) => Nullness::Declared,
             true => Nullness::Never,
             false => Nullness::Tolerated,
         };
