@@ -72,6 +72,7 @@ impl Checker {
         if let Some(known) = self.families.cases.get(&class) {
             return known.clone();
         }
+        self.link_class(class).ok();
         let cases: Rc<[Case]> = match class {
             ClassId::BOOL => [true, false].map(|truth| Case::Literal(Value::Bool(truth))).into(),
             _ if self.program.element_of(class).is_some() => [Case::Empty, Case::NotEmpty].into(),
