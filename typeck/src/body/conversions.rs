@@ -230,6 +230,9 @@ impl Body<'_> {
         if self.checker.is_subtype(value.ty, ty) {
             return Typed::new(self.converted(value, ty).value, ty);
         }
+        if let Some(tuple) = self.checked_by_element(value, ty) {
+            return tuple;
+        }
         let boxed = self.converted(value, ClassId::OBJ);
         self.emit(Op::Cast(None), &[boxed.value], ty)
     }

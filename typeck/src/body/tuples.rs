@@ -64,6 +64,15 @@ impl Body<'_> {
                 .all(|(given, wanted)| self.checker.fits(given, wanted) || self.fits_by_element(given, wanted))
     }
 
+    /// A cast of a tuple to another type of the same length casts each element.
+    pub(super) fn checked_by_element(&mut self, tuple: Typed, ty: ClassId) -> Option<Typed> {
+        let types = self.checker.tuple_elements(self.checker.program.without_null(ty))?;
+        let elements = self.unpack(tuple).filter(|elements| elements.len() == types.len())?;
+        let elements: Vec<_> = elements.into_iter().zip(types).map(|(it, ty)| self.checked(it, ty)).collect();
+        let packed = self.pack(&elements, self.checker.here());
+        Some(self.converted(packed, ty))
+    }
+
     /// Tuples of different types are laid out differently, so the elements are converted and packed again.
     pub(super) fn repacked(&mut self, tuple: Typed, ty: ClassId, span: Span) -> Typed {
         let Some((elements, types)) = self.unpack(tuple).zip(self.checker.tuple_elements(ty)) else { return tuple };
