@@ -10,7 +10,10 @@ use super::{Body, Typed, Want};
 impl Body<'_> {
     /// The names of a declaration, each with its value.
     pub(super) fn destructure(&mut self, pattern: &Pattern, value: ExprId) -> Vec<(Name, Typed)> {
-        let (value, mut bound) = (self.expr(value, Want::Any), Vec::new());
+        let span = self.span(value);
+        let (mut value, mut bound) = (self.expr(value, Want::Any), Vec::new());
+        // The element of a loop has no name for a message to show.
+        value.place = value.place.filter(|_| span.start < span.end);
         self.distribute(pattern, value, &mut bound);
         bound
     }

@@ -253,11 +253,11 @@ impl Body<'_> {
 
     /// Where all paths give tuples of one length, makes them give the same type.
     fn unify_tuples(&mut self, join: &mut Join) {
-        let Some(ty) = self.checker.common_tuple(join.results.iter().map(|result| result.ty)) else { return };
+        let Some(ty) = self.common_tuple(join.results.iter().copied()) else { return };
         for arm in &mut join.arms {
             if let Some(result) = arm.result.filter(|result| result.ty != ty) {
                 self.frame.code.resume(arm.block);
-                arm.result = Some(self.coerce(result, ty, self.checker.here()));
+                arm.result = Some(self.repacked(result, ty, self.checker.here()));
                 self.frame.code.suspend();
             }
         }

@@ -63,8 +63,19 @@ impl Body<'_> {
     }
 
     /// Widens `ty` to take these elements too; or, where that would not fit the hint, converts them.
-    fn fit_elements(&mut self, values: Vec<(Typed, ExprId)>, hint: Option<ClassId>, ty: &mut ClassId) -> Vec<Typed> {
-        let hint = hint.or_else(|| self.checker.common_tuple(values.iter().map(|(value, _)| value.ty)));
+    fn fit_elements(
+        &mut self,
+        mut values: Vec<(Typed, ExprId)>,
+        hint: Option<ClassId>,
+        ty: &mut ClassId,
+    ) -> Vec<Typed> {
+        if hint.is_none()
+            && let Some(tuple) = self.common_tuple(values.iter().map(|&(value, _)| value))
+        {
+            for (value, element) in values.iter_mut().filter(|(value, _)| value.ty != tuple) {
+                *value = self.repacked(*value, tuple, self.span(*element));
+            }
+        }
         let own = values.iter().fold(ClassId::NEVER, |ty, (value, _)| self.checker.common_type(ty, value.ty));
         let target = hint.filter(|&hint| {
             (values.is_empty() || !self.checker.is_subtype(own, hint))

@@ -116,6 +116,8 @@ struct Typed {
     is_present: bool,
     /// Where it was read from, if a test can narrow that.
     place: Option<PlaceId>,
+    /// For a written tuple, a bit for each element that is just `null`, and so says nothing of a common type.
+    null_elements: u8,
 }
 
 impl Typed {
@@ -129,6 +131,7 @@ impl Typed {
             is_leftover: false,
             is_present: false,
             place: None,
+            null_elements: 0,
         }
     }
 

@@ -104,7 +104,7 @@ impl Making<'_> {
         match self.checker.prepare_field_type(ty) {
             Ok(()) => {
                 // A `?` at the end decides what the field starts as. Old programs see none in the library's classes.
-                let is_users = field.span.is_none_or(|span| !self.checker.is_library(span));
+                let is_users = field.span.is_none_or(|span| !self.checker.hides_nulls(span));
                 let keeps_mark = is_users && self.checker.program.nullable_element(ty).is_some();
                 let ty = if keeps_mark { ty } else { self.checker.erased(ty) };
                 Ok(FieldSpec { name, ty, cells, is_const: field.is_const, is_hidden: field.is_hidden })

@@ -146,7 +146,7 @@ fn attribute_object(checker: &mut Checker, attribute: &Attribute, annotations: &
 
 /// Reflection shows the library's declarations without their `?`s, as a file that is not strict sees them.
 fn reflected_type(checker: &mut Checker, ty: ClassId, declared: Option<jmf_diagnostics::Span>) -> ClassId {
-    if declared.is_some_and(|span| checker.is_library(span)) { checker.erased(ty) } else { ty }
+    if declared.is_some_and(|span| checker.hides_nulls(span)) { checker.erased(ty) } else { ty }
 }
 
 /// An `Attribute` that stands for a field, a parameter or a signature.

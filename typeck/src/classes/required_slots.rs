@@ -27,6 +27,15 @@ impl Checker {
 
     fn would_start_wrong(&mut self, class: ClassId, slot: Symbol) -> bool {
         let Answer::Type(ty) = self.type_of_get(class, slot, None) else { return false };
+        self.starts_with_excluded_null(ty)
+    }
+
+    fn starts_with_excluded_null(&mut self, ty: ClassId) -> bool {
+        if let Some(mut elements) = self.tuple_elements(ty) {
+            elements.sort_unstable();
+            elements.dedup();
+            return elements.into_iter().any(|element| self.starts_with_excluded_null(element));
+        }
         let is_nullable = self.program.nullable_element(ty).is_some();
         !is_nullable && !matches!(ty, ClassId::NULL | ClassId::DYN | ClassId::UNKNOWN) && self.starts_as_null(ty)
     }

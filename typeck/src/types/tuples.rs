@@ -33,21 +33,24 @@ impl Checker {
         matches!(*kind, ClassKind::Applied(applied, _) if self.makes_tuples(applied)).then(|| self.program.parts(kind))
     }
 
-    /// The tuple type that each of these converts to, if all are tuples of one length, or have no value.
-    pub(crate) fn common_tuple(&mut self, types: impl Iterator<Item = ClassId>) -> Option<ClassId> {
-        let mut types = types.filter(|&ty| ty != ClassId::NEVER);
-        let first = types.next().filter(|&first| self.tuple_elements(first).is_some())?;
-        types.try_fold(first, |common, ty| self.joined_tuples(common, ty))
+    /// The common types of the elements of two tuples, if they have one length.
+    pub(crate) fn common_elements(&mut self, a: Vec<ClassId>, b: Vec<ClassId>) -> Option<Vec<ClassId>> {
+        (a.len() == b.len()).then(|| a.into_iter().zip(b).map(|(a, b)| self.common_element(a, b)).collect())
     }
 
-    fn joined_tuples(&mut self, a: ClassId, b: ClassId) -> Option<ClassId> {
-        if a == b {
-            return Some(a);
+    fn common_element(&mut self, a: ClassId, b: ClassId) -> ClassId {
+        let tuples = self.tuple_elements(a).zip(self.tuple_elements(b)).filter(|_| a != b);
+        match tuples.and_then(|(a, b)| self.common_elements(a, b)) {
+            Some(elements) => self.tuple_of(&elements, self.here()),
+            None => self.common_type(a, b),
         }
-        let (a, b) = self.tuple_elements(a).zip(self.tuple_elements(b)).filter(|(a, b)| a.len() == b.len())?;
-        let join = |(a, b)| self.joined_tuples(a, b).unwrap_or_else(|| self.common_type(a, b));
-        let elements: Vec<_> = a.into_iter().zip(b).map(join).collect();
-        Some(self.tuple_of(&elements, self.here()))
+    }
+
+    /// Whether a slot that is declared here has its `?` erased for the sake of files that are not strict. That is so in
+    /// the library, except that the elements of a tuple have the very types that its user wrote.
+    pub(crate) fn hides_nulls(&self, declared: Span) -> bool {
+        let tuples = self.program[self.program.known_class(KnownClass::Tuple)].span;
+        self.is_library(declared) && tuples.is_none_or(|tuples| tuples.file != declared.file)
     }
 
     pub(super) fn makes_tuples(&self, applied: Applied) -> bool {
