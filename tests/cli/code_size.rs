@@ -3,12 +3,13 @@
 use crate::project::Project;
 
 /// The most functions, and the most kilobytes beyond those of `hello`. Each is about a fifth above what it takes.
-const BUDGETS: [(&str, usize, u64); 13] = [
+const BUDGETS: [(&str, usize, u64); 14] = [
     ("hello", 18, 0),
     ("printing_an_object", 32, 18),
     ("word_count", 48, 38),
     ("closures_over_lists", 23, 8),
     ("virtual_sends", 26, 40),
+    ("comparing_values", 22, 8),
     ("catching", 24, 8),
     ("layouts", 48, 60),
     ("computed_slot", 26, 8),

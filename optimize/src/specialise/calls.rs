@@ -88,7 +88,13 @@ impl Specialiser<'_, '_> {
         if selector.has_computed_name() || selector.args.is_none() || !self.inliner.makes_progress(accessor, &args) {
             return false;
         }
-        let mentions_class = |inst: &Inst| matches!(inst.op, Op::Assume(_) | Op::Const(Value::Class(_)));
+        let is_sent_to_value = matches!(receiver, Receiver::Unboxed(class) if self.program()[class].is_value)
+            && selector.access == Access::Send;
+        let mentions_class = |inst: &Inst| match inst.op {
+            // A value is boxed for what it inherits, such as `equals`, which then goes by its class.
+            Op::Convert => is_sent_to_value && inst.args[0] == source.params()[0],
+            op => matches!(op, Op::Assume(_) | Op::Const(Value::Class(_))),
+        };
         let is_of_class = matches!(receiver, Receiver::ClassObject(_));
         if !is_of_class && (selector.access == Access::Of || !source.insts().any(mentions_class)) {
             return true;
