@@ -1,19 +1,8 @@
 //! What is left of an access once its hooks have been specialised.
 
+mod support;
+
 use jmf_ir::{Access, ClassId, Function, Op, Prim, cfg};
-use jmf_typeck::{Loader, SourcePath, Text};
-
-struct NoFiles;
-
-impl Loader for NoFiles {
-    fn resolve(&self, _: &SourcePath, import: &str) -> Result<SourcePath, String> {
-        Err(format!("there is no {import}"))
-    }
-
-    fn read(&self, path: &SourcePath) -> Result<Text, String> {
-        Err(format!("there is no {}", path.name))
-    }
-}
 
 /// Reads and writes the slot `y` of the class `Point` that some declarations make.
 struct Accesses {
@@ -25,9 +14,7 @@ struct Accesses {
 fn compile(declarations: &str) -> Accesses {
     let text =
         format!("{declarations}\np := Point.new();\nfor (arg in args()) {{ p.y := arg.length(); println(p.y); }}");
-    let root = SourcePath { name: "point.jmf".into(), identity: "point.jmf".into() };
-    let mut checker = jmf_typeck::check(root, Text { text, problem: None }, &NoFiles, Default::default());
-    assert_eq!(checker.take_diagnostics(), []);
+    let mut checker = support::checked(text);
     let entry = checker.entry();
     let optimized = jmf_optimize::optimize(&mut checker, entry, jmf_optimize::Options { specialize: true });
 

@@ -1,22 +1,12 @@
 //! Each pass by itself, on a function that has only been specialised: what it must do, and what it must leave.
 
+#[path = "../../tests/support/mod.rs"]
+mod support;
+
 use jmf_ir::{Function, Op, Prim, Program, Term, cfg};
-use jmf_typeck::{Loader, SourcePath, Text};
 
 use super::*;
 use crate::optimizer::{Optimizer, Record};
-
-struct NoFiles;
-
-impl Loader for NoFiles {
-    fn resolve(&self, _: &SourcePath, import: &str) -> Result<SourcePath, String> {
-        Err(format!("there is no {import}"))
-    }
-
-    fn read(&self, path: &SourcePath) -> Result<Text, String> {
-        Err(format!("there is no {}", path.name))
-    }
-}
 
 /// `far` is too recursive to be inlined, and writes nothing; `bump` writes `x`.
 const DECLARATIONS: &str = "
@@ -28,10 +18,7 @@ type Pass = fn(&Program, &Summaries, &mut Function);
 
 /// Before and after a pass.
 fn run_on(name: &str, text: &str, pass: Pass) -> [Function; 2] {
-    let root = SourcePath { name: "main.jmf".into(), identity: "main.jmf".into() };
-    let text = Text { text: format!("{DECLARATIONS}\n{text}"), problem: None };
-    let mut checker = jmf_typeck::check(root, text, &NoFiles, Default::default());
-    assert_eq!(checker.take_diagnostics(), []);
+    let mut checker = support::checked(format!("{DECLARATIONS}\n{text}"));
     let entry = checker.entry();
     let mut optimizer = Optimizer::new(&mut checker, crate::Options { specialize: true });
     optimizer.converge(entry);
