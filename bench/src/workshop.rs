@@ -71,6 +71,10 @@ impl Workshop {
             Some("c") => {
                 (Invocation::new("cc").arg("-O2").arg(source).arg("-o").arg(&product), Invocation::new(product))
             }
+            Some("cpp") => {
+                let compiler = Invocation::new("g++").arg("-O3").arg("-std=c++20");
+                (compiler.arg(source).arg("-o").arg(&product), Invocation::new(product))
+            }
             _ => (self.jmf_build(source), Invocation::new(product)),
         };
         build.run()?;

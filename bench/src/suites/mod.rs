@@ -47,6 +47,7 @@ struct Measured {
 pub fn all() -> Outcome<Vec<Suite>> {
     Ok(vec![
         java::suite()?,
+        java::cpp_suite()?,
         hooks::suite(),
         collections::suite(),
         rows::suite(),
