@@ -4,6 +4,7 @@ mod build;
 mod cache;
 mod check;
 mod code_size;
+mod collector;
 mod compare;
 mod copies;
 mod diagram;

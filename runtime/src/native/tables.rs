@@ -83,7 +83,7 @@ impl Tables {
 
     /// The objects that lie one after another in this range.
     pub fn objects_in(&self, range: Range<usize>) -> impl Iterator<Item = Object> {
-        // SAFETY: the image and the old generation have no gaps.
+        // SAFETY: callers pass the image, or a part of the old generation that has no gaps.
         let at = move |address| (address < range.end).then(|| unsafe { Object::at(address) });
         core::iter::successors(at(range.start), move |&object| at(object.address() + self.size_of(object)))
     }
@@ -100,9 +100,14 @@ impl Tables {
     }
 
     #[inline(always)]
+    pub fn offsets(&self, references: Run) -> &'static [u32] {
+        part(self.offsets, references)
+    }
+
+    #[inline(always)]
     fn slots(&self, base: usize, references: Run) -> impl DoubleEndedIterator<Item = Slot> + use<> {
         // SAFETY: each caller passes the base that these offsets of references count from.
-        part(self.offsets, references).iter().map(move |&offset| unsafe { Slot::at(base + offset as usize) })
+        self.offsets(references).iter().map(move |&offset| unsafe { Slot::at(base + offset as usize) })
     }
 
     /// The call that returns to this address, after the address of its function.

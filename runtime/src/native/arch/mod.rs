@@ -15,3 +15,10 @@ pub fn frame_pointer(context: &libc::ucontext_t) -> usize {
 pub fn stack_pointer(context: &libc::ucontext_t) -> usize {
     context.uc_mcontext.gregs[libc::REG_RSP as usize] as usize
 }
+
+/// Starts to bring this address into the cache.
+#[inline(always)]
+pub fn prefetch(address: usize) {
+    // SAFETY: it reads nothing, and no address makes it fault.
+    unsafe { core::arch::x86_64::_mm_prefetch(address as *const i8, core::arch::x86_64::_MM_HINT_T0) }
+}

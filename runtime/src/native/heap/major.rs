@@ -1,19 +1,22 @@
 //! Marks the old generation and slides it together, just after the nursery has been emptied.
 //!
 //! Every word of a live object gets a bit. An object's new address is then the number of bits before its own, so
-//! headers need no room for it, and one pass both moves objects and mends their references.
+//! headers need no room for it, and one pass both moves objects and mends their references. A start that is nearly all
+//! alive stays where it is, gaps and all.
 
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Heap;
+use super::scanner::Scanner;
 use crate::abi::flag;
 use crate::native::object::{Object, Slot};
-use crate::native::tables::Tables;
 
 const WORD: usize = 8;
 const WORDS_IN_BLOCK: usize = u64::BITS as usize;
+/// The part that stays has at least this many words for each dead one.
+const DENSITY: usize = 32;
 
 #[derive(Clone, Copy, Default)]
 struct Block {
@@ -53,9 +56,22 @@ impl LiveMap {
         self.blocks[block].live |= u64::MAX >> (WORDS_IN_BLOCK - words) << bit;
     }
 
-    /// Gives the new end of the old generation.
-    fn plan(&mut self) -> usize {
-        self.blocks.iter_mut().fold(self.old.start, |destination, block| {
+    /// The number of blocks at the start whose gaps are not worth closing.
+    fn dense_blocks(&self) -> usize {
+        let (mut dense, mut dead_words) = (0, 0);
+        for (count, block) in (1..self.blocks.len()).zip(&self.blocks) {
+            dead_words += block.live.count_zeros() as usize;
+            if block.live != 0 && dead_words * DENSITY <= count * WORDS_IN_BLOCK {
+                dense = count;
+            }
+        }
+        dense
+    }
+
+    /// Gives the new addresses of what follows so many blocks.
+    fn plan(&mut self, staying: usize) -> Range<usize> {
+        let start = self.old.start + staying * WORDS_IN_BLOCK * WORD;
+        start..self.blocks[staying..].iter_mut().fold(start, |destination, block| {
             block.destination = destination;
             destination + block.live.count_ones() as usize * WORD
         })
@@ -76,34 +92,42 @@ impl LiveMap {
     }
 
     #[inline(always)]
+    fn destination(&self, address: usize) -> usize {
+        let (block, bit) = self.locate(address);
+        let Block { live, destination } = self.blocks[block];
+        destination + (live & !(u64::MAX << bit)).count_ones() as usize * WORD
+    }
+
+    #[inline(always)]
     fn mend(&self, slot: Slot, moving: &Range<usize>) {
         if let Some(object) = slot.object().filter(|object| moving.contains(&object.address())) {
-            let (block, bit) = self.locate(object.address());
-            let Block { live, destination } = self.blocks[block];
-            slot.set(destination + (live & !(u64::MAX << bit)).count_ones() as usize * WORD);
+            slot.set(self.destination(object.address()));
         }
     }
 
     /// The pending objects are on a stack of their own, so that the depth of a structure does not matter.
-    fn mark_from(&mut self, root: Slot, tables: Tables, pending: &mut Vec<Object>) {
-        pending.extend(root.object());
-        while let Some(object) = pending.pop() {
+    #[inline(never)]
+    fn mark_from(&mut self, root: Object, mut scanner: Scanner, spare: &mut Vec<Object>) {
+        let (mut next, mut pending) = (Some(root), core::mem::take(spare));
+        while let Some(object) = next.take().or_else(|| pending.pop()) {
             if self.old.contains(&object.address()) {
                 if self.is_live(object.address()) {
                     continue;
                 }
-                self.set_live(object.address(), tables.size_of(object));
+                self.set_live(object.address(), scanner.look_at(object));
             } else if object.has(flag::LARGE) && !object.has(flag::MARKED) {
                 object.set_flags(flag::MARKED);
+                scanner.look_at(object);
             } else {
                 continue;
             }
-            tables.for_each_slot(object, |slot| {
-                if let Some(inner) = slot.object() {
-                    pending.push(inner);
+            scanner.for_each_slot(object, |slot| {
+                if let Some(later) = slot.object().and_then(|inner| next.replace(inner)) {
+                    pending.push(later);
                 }
             });
         }
+        *spare = pending;
     }
 }
 
@@ -112,12 +136,16 @@ impl Heap {
         let tables = self.tables;
         let mut map = LiveMap::new(self.old.clone());
         let mut pending = Vec::new();
-        self.for_each_root(roots, |root| map.mark_from(root, tables, &mut pending));
+        self.for_each_root(roots, |root| {
+            root.object().into_iter().for_each(|object| map.mark_from(object, Scanner::new(tables), &mut pending));
+        });
         drop(pending);
         self.large.sweep();
 
-        let new_end = map.plan();
-        let moving = map.next(self.old.start, false)..self.old.end;
+        // Gaps would count against the heap's limit, and verifying walks from each object to the next.
+        let may_keep_gaps = !self.settings.stress && self.used() < self.settings.limit / 2;
+        let Range { start, end: new_end } = map.plan(if may_keep_gaps { map.dense_blocks() } else { 0 });
+        let moving = map.next(start, false)..self.old.end;
         // Nothing moves if all the dead objects are at the end.
         if moving.start < new_end {
             self.for_each_root(roots, |root| map.mend(root, &moving));
@@ -137,18 +165,21 @@ impl Heap {
     }
 
     fn slide(&self, map: &LiveMap, moving: &Range<usize>) {
-        let mut destination = self.old.start;
+        let mut scanner = Scanner::new(self.tables);
         let mut start = map.next(self.old.start, true);
         while start < self.old.end {
             let run = start..map.next(start, false);
-            for object in self.tables.objects_in(run.clone()) {
-                self.tables.for_each_slot(object, |slot| map.mend(slot, moving));
+            let mut address = start;
+            while address < run.end {
+                // SAFETY: live objects lie one after another in the run.
+                let object = unsafe { Object::at(address) };
+                address += scanner.look_at(object);
+                scanner.for_each_slot(object, |slot| map.mend(slot, moving));
             }
-            if destination != start {
+            if start >= moving.start {
                 // SAFETY: both ranges are in the old generation, and all that was live below this run has moved.
-                unsafe { (destination as *mut u8).copy_from(start as *const u8, run.len()) };
+                unsafe { (map.destination(start) as *mut u8).copy_from(start as *const u8, run.len()) };
             }
-            destination += run.len();
             start = map.next(run.end, true);
         }
     }

@@ -8,6 +8,8 @@ mod large;
 mod major;
 mod mapped;
 mod minor;
+mod nursery;
+mod scanner;
 mod settings;
 mod spaces;
 mod verify;
@@ -22,30 +24,21 @@ use super::tables::Tables;
 use super::{failure, os};
 use crate::abi::{Thread, flag};
 use large::LargeObjects;
+use nursery::Nursery;
 use settings::Settings;
 use spaces::Spaces;
 
 const MEGABYTE: usize = 1 << 20;
 /// Objects of this size or more are large.
 const LARGE_SIZE: usize = 128 << 10;
-/// It fits the second-level cache. The nursery grows only while much of it survives.
-const SMALLEST_NURSERY: usize = MEGABYTE;
-/// It fits the last-level cache. Beyond this, each byte allocated costs about a quarter of a byte promoted.
-const CACHED_NURSERY: usize = 8 * MEGABYTE;
-/// The nursery may grow to the size of the live heap, within this range.
-const LARGEST_NURSERY: Range<usize> = 32 * MEGABYTE..128 * MEGABYTE;
 /// The least that the old generation grows between major collections.
 const LEAST_GROWTH: usize = 16 * MEGABYTE;
-/// Walking a frame takes about as long as copying this many bytes.
-const FRAME_COST: usize = 64;
 
 pub struct Heap {
     tables: Tables,
     thread: &'static Thread,
     settings: Settings,
-    /// All that the nursery can grow to. It uses the top `nursery_size` bytes.
-    nursery: Range<usize>,
-    nursery_size: usize,
+    nursery: Nursery,
     /// Where allocation began after the last collection.
     first_top: usize,
     /// The part in use.
@@ -79,9 +72,8 @@ impl Heap {
         let mut heap = Heap {
             tables,
             thread,
-            nursery_size: SMALLEST_NURSERY,
             first_top: nursery.end,
-            nursery,
+            nursery: Nursery::new(nursery),
             old: old_start..old_start,
             large: LargeObjects::default(),
             log_start,
@@ -92,7 +84,7 @@ impl Heap {
             settings,
         };
         thread.log_end.set(log_start);
-        heap.open_nursery(heap.nursery.end, if heap.settings.stress { 0 } else { heap.nursery_size });
+        heap.open_nursery(heap.first_top, if heap.settings.stress { 0 } else { heap.nursery.room() });
         heap
     }
 
@@ -150,15 +142,19 @@ impl Heap {
         self.statistics.minor_collections += 1;
 
         let (wanted_young, wanted_large) = if wanted < LARGE_SIZE { (wanted, 0) } else { (0, wanted) };
+        if wanted_large == 0 && !self.settings.stress {
+            self.nursery.adapt(promoted, depth, self.live, self.settings.largest_nursery());
+        }
         let is_checking = self.settings.stress && self.is_time_to_verify();
         if is_checking || self.used() + wanted_large > self.threshold {
             add_old_roots(roots);
             if is_checking {
                 self.verify(roots, &statics);
             }
+            let before = self.used();
             self.collect_old(roots);
             self.statistics.major_collections += 1;
-            self.set_threshold(wanted_large);
+            self.set_threshold(before, wanted_large);
         }
         if is_checking {
             self.verify(roots, &statics);
@@ -167,10 +163,7 @@ impl Heap {
         if self.settings.stress {
             self.open_stressed_nursery(filled, depth, wanted_young);
         } else {
-            if wanted_large == 0 {
-                self.resize_nursery(promoted + depth * FRAME_COST);
-            }
-            self.open_nursery(self.nursery.end, self.nursery_size);
+            self.open_nursery(self.nursery.home.end, self.nursery.room());
         }
         if let Some(pause) = started.map(|started| os::nanoseconds() - started) {
             self.statistics.time += pause;
@@ -184,21 +177,8 @@ impl Heap {
         self.thread.limit.set(top - room);
     }
 
-    /// `work` is the cost of the last minor collection, in bytes copied.
-    fn resize_nursery(&mut self, work: usize) {
-        let largest = self.live.clamp(LARGEST_NURSERY.start, LARGEST_NURSERY.end).min(self.settings.largest_nursery());
-        let size = self.nursery_size;
-        let wanted = if work > size / if size < CACHED_NURSERY { 64 } else { 4 } {
-            size * 2
-        } else if size > CACHED_NURSERY && work < size / 10 {
-            (size / 2).max(CACHED_NURSERY)
-        } else {
-            size
-        };
-        self.nursery_size = wanted.min(largest).max(SMALLEST_NURSERY) / os::PAGE * os::PAGE;
-    }
-
-    fn set_threshold(&mut self, wanted: usize) {
+    /// `before` is what was in use before the major collection.
+    fn set_threshold(&mut self, before: usize, wanted: usize) {
         self.live = self.used();
         self.settings.heed_container();
         let needed = self.live + wanted;
@@ -207,7 +187,13 @@ impl Heap {
             failure::out_of_memory();
         }
         let earlier = self.threshold;
-        self.threshold = (needed + needed.max(LEAST_GROWTH)).min(self.settings.limit);
+        // A collection that frees next to nothing is wasted, and so would the next one be, soon after it.
+        let was_fruitless = self.live > before - before / 8;
+        let growth = if was_fruitless { 2 * needed } else { needed };
+        if !was_fruitless {
+            self.nursery.stop_pretenuring();
+        }
+        self.threshold = (needed + growth.max(LEAST_GROWTH)).min(self.settings.limit);
         let kept = (self.old.start + self.threshold).next_multiple_of(os::HUGE_PAGE);
         if self.threshold < earlier / 2 && kept < self.old.start + earlier {
             // SAFETY: this part of the old generation lies beyond its last object.
@@ -241,7 +227,7 @@ impl Heap {
                 ("major collections", counts.major_collections),
                 ("collection microseconds", counts.time as usize / 1000),
                 ("longest pause microseconds", counts.longest_pause as usize / 1000),
-                ("nursery bytes", self.nursery_size),
+                ("nursery bytes", self.nursery.room()),
                 ("peak rss bytes", os::peak_resident_bytes().unwrap_or(0)),
             ]
         })?;

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::settings::{SMALLEST_HEAP, Settings};
-use super::{LARGEST_NURSERY, MEGABYTE, SMALLEST_NURSERY};
+use super::{MEGABYTE, nursery};
 use crate::native::{failure, os};
 
 /// A smaller heap has no use for huge pages, and may be short of the addresses that aligning them takes.
@@ -34,7 +34,7 @@ impl Spaces {
         let (page, lead) =
             if settings.limit < LEAST_WITH_HUGE_PAGES { (os::PAGE, 0) } else { (os::HUGE_PAGE, MEGABYTE) };
         let nursery_size =
-            settings.largest_nursery().min(LARGEST_NURSERY.end).next_multiple_of(page) + SMALLEST_NURSERY;
+            settings.largest_nursery().min(nursery::LARGEST.end).next_multiple_of(page) + nursery::SMALLEST;
         // The spare pages let `Object::move_to` read and write past the last object.
         let old_offset = (nursery_size + os::PAGE).next_multiple_of(page) + lead;
         let old_size = (settings.limit + nursery_size + os::PAGE).next_multiple_of(page);

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{Heap, SMALLEST_NURSERY};
+use super::{Heap, nursery};
 use crate::abi::flag;
 use crate::native::failure::internal_fault;
 use crate::native::object::{Object, Slot};
@@ -25,10 +25,10 @@ impl Heap {
         // SAFETY: this part of the nursery has just been emptied.
         unsafe { (filled.start as *mut u8).write_bytes(POISON, filled.len()) };
         let gap = self.statistics.minor_collections / 512 + depth / 64 * 32;
-        let room = wanted + (gap * 8).min(SMALLEST_NURSERY / 2);
+        let room = wanted + (gap * 8).min(nursery::SMALLEST / 2);
         // Going on downwards keeps stale references pointing at poison for longer.
-        let has_room = filled.start - room >= self.nursery.end - SMALLEST_NURSERY;
-        self.open_nursery(if has_room { filled.start } else { self.nursery.end }, room);
+        let has_room = filled.start - room >= self.nursery.home.end - nursery::SMALLEST;
+        self.open_nursery(if has_room { filled.start } else { self.nursery.home.end }, room);
     }
 
     /// The nursery is empty, so every reference must lead to the start of an object outside it.
@@ -43,7 +43,7 @@ impl Heap {
             let Some(address) = slot.object().map(Object::address) else { return };
             if starts.binary_search(&address).is_err() && !statics.contains(&address) {
                 let holder = holder.map_or("a root".into(), |object| format!("an object of class {}", object.class()));
-                let target = if self.nursery.contains(&address) { "the emptied nursery" } else { "no object" };
+                let target = if self.nursery.home.contains(&address) { "the emptied nursery" } else { "no object" };
                 internal_fault(&format!("{holder} refers to {target}, at {address:#x}"));
             }
         };
