@@ -9,6 +9,9 @@ fn a_copy_of_each_layout_is_static_as_user_code() {
     let is_copied = |name: &str| LAYOUTS.iter().any(|layout| name.starts_with(layout));
     let mut project = Project::new();
     for module in jmf_stdlib::MODULES.iter().filter(|module| is_copied(module.name)) {
+        let mut words = module.text.split(|it: char| !it.is_alphanumeric() && it != '_');
+        let private = words.find(|word| word.len() > 1 && word.starts_with('_'));
+        assert_eq!(private, None, "in {}", module.name);
         let file = module.name.rsplit('/').next().unwrap();
         project = project.with(file, module.text.replace("'std/layouts/", "'"));
     }
