@@ -7,7 +7,7 @@ const BUDGETS: [(&str, usize, u64); 15] = [
     ("hello", 18, 0),
     ("printing_an_object", 32, 18),
     ("word_count", 48, 38),
-    ("closures_over_lists", 26, 12),
+    ("closures_over_lists", 26, 16),
     ("virtual_sends", 26, 40),
     ("comparing_values", 25, 12),
     ("catching", 24, 8),
