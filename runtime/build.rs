@@ -1,30 +1,42 @@
-//! Compiles this crate a second time, with the standard library folded in, into the one object file that every JMF
-//! executable links.
+//! Compiles this crate a second time, into the object file that executables link. It also lists the sources, from
+//! which `jmf` makes that file for other processors.
 
-use std::env;
-use std::process::Command;
+#[path = "src/recipe.rs"]
+mod recipe;
 
-fn main() {
+use std::path::{Path, PathBuf};
+use std::{env, fs, io};
+
+fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rustc-check-cfg=cfg(native,embedded)");
     let variable = |name| env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"));
-    let target = variable("TARGET");
-    if !(target.starts_with("x86_64-") && target.ends_with("-linux-gnu")) {
-        return;
+    let (target, out) = (variable("TARGET"), PathBuf::from(variable("OUT_DIR")));
+
+    let root = env::current_dir()?;
+    let entry = |path: &PathBuf| format!("({path:?}, include_str!({:?})),\n", root.join(path));
+    let entries: String = sources_in(Path::new("src"))?.iter().map(entry).collect();
+    fs::write(out.join("sources.rs"), format!("&[{entries}]"))?;
+
+    if ["x86_64-", "aarch64-"].iter().any(|it| target.starts_with(it)) && target.ends_with("-linux-gnu") {
+        println!("cargo::rustc-cfg=native");
+        let status = recipe::compilation(variable("RUSTC").as_ref(), &target, Path::new(""), &out).status()?;
+        assert!(status.success(), "the runtime did not compile");
+        recipe::strip(&target, &out);
     }
-    println!("cargo::rustc-cfg=native");
+    Ok(())
+}
 
-    let status = Command::new(variable("RUSTC"))
-        .args(["src/lib.rs", "--crate-name=jmf_runtime", "--crate-type=staticlib", "--edition=2024"])
-        // The archive is not used, but asking for it is what folds the standard library into the object.
-        .arg("--emit=obj,link")
-        .args(["-Copt-level=3", "-Cpanic=abort", "-Clto=fat", "-Ccodegen-units=1", "-Ctarget-cpu=x86-64-v2"])
-        .args(["--cfg=native", "--cfg=embedded", "--cap-lints=allow", "--target", &target])
-        .args(["--out-dir", &variable("OUT_DIR")])
-        .status();
-    assert!(status.is_ok_and(|status| status.success()), "the runtime did not compile");
-
-    // The standard library brings debugging sections that would double a small executable. They do no other harm,
-    // so a missing `strip` is no error.
-    Command::new("strip").args(["--strip-debug", "jmf_runtime.o"]).current_dir(variable("OUT_DIR")).status().ok();
+fn sources_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut sources = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            sources.extend(sources_in(&path)?);
+        } else if path.is_file() && path.extension().is_some_and(|it| it == "rs") {
+            sources.push(path);
+        }
+    }
+    sources.sort();
+    Ok(sources)
 }

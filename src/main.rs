@@ -3,6 +3,7 @@
 mod cache;
 mod commands;
 mod crash;
+mod cross;
 mod digest;
 mod discover;
 mod embedding;

@@ -22,8 +22,6 @@ pub struct Rules {
     pub deny_dynamic: bool,
 }
 
-type Check = fn(SourcePath, Text, &dyn Loader, jmf_typeck::Options) -> Checker;
-
 pub struct Compilation {
     pub checker: Checker,
     pub loader: FileLoader,
@@ -44,6 +42,13 @@ impl Compilation {
         Self::check_by(jmf_typeck::check_as_strict, FileLoader::default(), path, rules, output::remark)
     }
 
+    /// For a program that is to run on this processor.
+    pub fn check_for(processor: jmf_ir::Processor, path: &Path, rules: Rules) -> Outcome<Self> {
+        let check =
+            |root, text, loader: &dyn Loader, options| jmf_typeck::check_for(processor, root, text, loader, options);
+        Self::check_by(check, FileLoader::default(), path, rules, output::remark)
+    }
+
     pub fn check_with(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
         Self::check_by(jmf_typeck::check, loader, path, rules, output::remark)
     }
@@ -53,7 +58,13 @@ impl Compilation {
         Self::check_by(jmf_typeck::check, loader, path, rules, |_| {})
     }
 
-    fn check_by(check: Check, loader: FileLoader, path: &Path, rules: Rules, trace: fn(&str)) -> Outcome<Self> {
+    fn check_by(
+        check: impl FnOnce(SourcePath, Text, &dyn Loader, jmf_typeck::Options) -> Checker,
+        loader: FileLoader,
+        path: &Path,
+        rules: Rules,
+        trace: fn(&str),
+    ) -> Outcome<Self> {
         let mut timings = Timings::default();
         let (root, text) = loader.root(path)?;
         let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace };

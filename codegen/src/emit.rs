@@ -19,7 +19,7 @@ use crate::lower::{self, Unit};
 use crate::metadata::{Metadata, Site};
 use crate::symbols::Symbols;
 use crate::target::MachineCode;
-use crate::{Error, Libraries, Listing, Object, Options, target};
+use crate::{Error, Libraries, Listing, Object, Options, Target};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
 
@@ -34,13 +34,14 @@ struct Compiled<'a> {
 
 /// The same input gives the same bytes, however the work is shared out.
 pub fn compile(program: &Program, executable: &Executable, options: &Options) -> Result<Object, Error> {
-    let isa = target::isa(options.native_cpu)?;
+    let target = Target::of(program.processor);
+    let isa = target.isa(options.native_cpu)?;
     let builder = ObjectBuilder::new(isa.clone(), "program", default_libcall_names()).map_err(Error::internal)?;
     let mut module = ObjectModule::new(builder);
     let symbols = Symbols::declare(&mut module, program, executable)?;
     let classes = Classes::new(program, executable);
     let (image, image_data) = Image::build(program, executable, &classes, &symbols);
-    let unit = Unit { program, executable, classes, image, symbols };
+    let unit = Unit { target, program, executable, classes, image, symbols };
 
     let ids: Vec<_> = executable.functions.keys().copied().collect();
     let scratch = || (Context::new(), FunctionBuilderContext::new());

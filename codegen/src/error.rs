@@ -18,13 +18,15 @@ pub enum Error {
     Unwritable(PathBuf, io::Error),
     /// A bug in the compiler.
     Internal(String),
+    /// Like `Linker`, for this linker of another processor.
+    CrossLinker(PathBuf, String),
 }
 
 impl Error {
     /// Whether the cause lies in the machine, so that the user can mend it.
     pub fn is_environment(&self) -> bool {
         match self {
-            Error::Linker(output) => !output.contains("undefined reference"),
+            Error::Linker(output) | Error::CrossLinker(_, output) => !output.contains("undefined reference"),
             Error::Internal(_) => false,
             Error::UnsupportedPlatform | Error::NoLinker(_) | Error::Libraries(_) | Error::Unwritable(..) => true,
         }
@@ -39,13 +41,17 @@ impl Display for Error {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match self {
             Error::UnsupportedPlatform => {
-                write!(out, "executables can be built only on x86-64 Linux; `jmf run --interpret` works everywhere")
+                let places = "only on x86-64 Linux and aarch64 Linux";
+                write!(out, "executables run {places}; `jmf run --interpret` works everywhere")
             }
             Error::NoLinker(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 write!(out, "the linker `cc` was not found; install a C compiler, such as gcc or clang")
             }
             Error::NoLinker(cause) => write!(out, "the linker `cc` could not be started: {}", describe(cause)),
             Error::Linker(output) => write!(out, "the linker `cc` failed:\n{}", output.trim_end()),
+            Error::CrossLinker(cc, output) => {
+                write!(out, "the linker `{}` failed:\n{}", cc.display(), output.trim_end())
+            }
             Error::Libraries(output) => {
                 let hint = "`jmf build` takes object files, libraries with -l, and their folders with -L";
                 write!(out, "the C code of the program could not be linked:\n{}\n{hint}", output.trim_end())

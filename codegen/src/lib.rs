@@ -2,6 +2,7 @@
 
 mod checks;
 mod classes;
+pub mod cross;
 mod data;
 mod dispatch;
 mod emit;
@@ -19,11 +20,12 @@ mod unions;
 
 pub use emit::compile;
 pub use error::Error;
-pub use link::{Libraries, link, link_with};
+pub use link::{Libraries, link, link_by, link_with};
+pub use target::Target;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
-    /// Use every instruction that this machine has, instead of those of x86-64-v2.
+    /// Use every instruction that this machine has, instead of those that all of its kind have.
     pub native_cpu: bool,
     pub listing: Option<Listing>,
 }

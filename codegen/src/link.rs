@@ -10,6 +10,8 @@ use jmf_ir::Executable;
 
 use crate::Error;
 
+const CC: &str = "cc";
+
 /// The image is full of addresses, which a fixed position settles now instead of at each start. Every shared library
 /// that is not needed saves start-up time too.
 const LINKER_FLAGS: [&str; 4] = ["-no-pie", "-static-libgcc", "-Wl,--gc-sections,--as-needed", "-lm"];
@@ -47,7 +49,11 @@ pub fn link(object: &[u8], output: &Path) -> Result<(), Error> {
 }
 
 pub fn link_with(object: &[u8], libraries: &Libraries, output: &Path) -> Result<(), Error> {
-    let runtime = jmf_runtime::OBJECT.ok_or(Error::UnsupportedPlatform)?;
+    link_by(CC.as_ref(), jmf_runtime::OBJECT.ok_or(Error::UnsupportedPlatform)?, object, libraries, output)
+}
+
+/// With the C compiler and the runtime of the object's processor, which need not be this machine's.
+pub fn link_by(cc: &OsStr, runtime: &[u8], object: &[u8], libraries: &Libraries, output: &Path) -> Result<(), Error> {
     let unwritable = |cause| Error::Unwritable(output.into(), cause);
 
     // Beside the output, so that the result can be renamed into place. The linker sees only fixed relative names:
@@ -61,14 +67,18 @@ pub fn link_with(object: &[u8], libraries: &Libraries, output: &Path) -> Result<
     fs::write(folder.path().join("program.o"), object).map_err(unwritable)?;
     fs::write(folder.path().join("runtime.o"), runtime).map_err(unwritable)?;
 
-    let mut linker = Command::new("cc");
+    let mut linker = Command::new(cc);
     linker.current_dir(folder.path()).stdin(Stdio::null());
     linker.args(["-o", "program", "program.o", "runtime.o"]).args(libraries.arguments()).args(LINKER_FLAGS);
     let result = linker.output().map_err(Error::NoLinker)?;
     if !result.status.success() {
         let output = String::from_utf8_lossy(&result.stderr).into_owned();
         let is_users = libraries.has_imports || !libraries.files.is_empty();
-        return Err(if is_users { Error::Libraries(output) } else { Error::Linker(output) });
+        return Err(match is_users {
+            true => Error::Libraries(output),
+            false if cc == CC => Error::Linker(output),
+            false => Error::CrossLinker(cc.into(), output),
+        });
     }
 
     let linked = folder.path().join("program");

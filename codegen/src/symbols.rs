@@ -8,9 +8,9 @@ use jmf_ir::{ClassId, Executable, FuncId, Function, Op, Program};
 use jmf_runtime::abi::Routine;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Error;
 use crate::leaves::leaves;
 use crate::lower::routine_of;
+use crate::{Error, Target};
 
 pub struct Symbols {
     pub main: module::FuncId,
@@ -46,6 +46,7 @@ impl Symbols {
             insts.filter_map(|inst| if let Op::Prim(prim) = inst.op { routine_of(prim) } else { None }).collect();
         let routines =
             Routine::ALL.iter().filter(|routine| routine.symbol().starts_with("jmf_") || used.contains(routine));
+        let routines = routines.filter(|&&it| it != Routine::CallC || Target::of(program.processor).c.is_relayed);
         let routines = routines.map(|&routine| Ok((routine, declare(routine.symbol(), Linkage::Import)?)));
         let routines = routines.collect::<Result<_, _>>()?;
         let imports = executable.outside.imports.iter().map(|import| declare(&import.name, Linkage::Import));

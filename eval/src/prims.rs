@@ -40,6 +40,7 @@ impl Machine<'_, '_> {
                 Ok(Value::Null)
             }
             Prim::NewStack | Prim::FreeStack | Prim::SwitchStack | Prim::KeepTrace => self.stack_primitive(prim, args),
+            Prim::IsAarch64 => Ok(Value::Bool(self.world.program().processor == jmf_ir::Processor::Aarch64)),
             Prim::Network => self.network(args),
             Prim::System => self.system(args),
             Prim::SystemText => self.system_text(args),

@@ -100,7 +100,7 @@ prims! {
     Guarded: Utf8Size "utf8Size", IsUnmapped "isUnmapped";
     External: MapFile "mapFile", UnmapFile "unmapFile", FreeStack "freeStack", UnreadInput "unreadInput";
     Anything: Embed "embed", EmbedBytes "embedBytes", IsCompiling "isCompiling";
-    Anything: CallCWithBlock "callCWithBlock", AddressOf "addressOf", IsFixed "isFixed";
+    Anything: CallCWithBlock "callCWithBlock", AddressOf "addressOf", IsFixed "isFixed", IsAarch64 "isAarch64";
 }
 
 impl Prim {

@@ -76,6 +76,7 @@ pub struct Program {
     pub functions: IndexVec<FuncId, FunctionInfo>,
     pub globals: IndexVec<GlobalId, Global>,
     pub heap: Heap,
+    pub processor: crate::Processor,
     /// By the span of the location that has `is_site`.
     pub sites: FxHashMap<Span, Site>,
     pub(crate) type_lists: IndexSet<Arc<[ClassId]>, FxBuildHasher>,
@@ -102,6 +103,7 @@ impl Default for Program {
             functions: IndexVec::new(),
             globals: IndexVec::new(),
             heap: Heap::default(),
+            processor: crate::Processor::default(),
             sites: FxHashMap::default(),
             type_lists: TypeList::predefined().into_iter().collect(),
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),

@@ -252,12 +252,20 @@ routines! {
     UnmapFile "jmf_unmap_file",
     FreeStack "jmf_free_stack",
     UnreadInput "jmf_unread_input",
+    /// Only on aarch64. It goes on to the C function in `Thread::c_caller_stack`, with `Thread::c_caller_frame` as the
+    /// address for a large result, and gives both cells their usual meaning.
+    CallC "jmf_call_c",
 }
 
 impl Routine {
     /// Whether the call changes no register, so that a slow path costs its fast path nothing.
     pub fn preserves_registers(self) -> bool {
         matches!(self, Routine::Refill | Routine::SetHash)
+    }
+
+    /// Whether a handler may be entered in place of a return. Such a routine is called like generated code.
+    pub fn throws(self) -> bool {
+        matches!(self, Routine::Throw | Routine::Rethrow)
     }
 
     /// Whether objects may move during the call.

@@ -48,7 +48,7 @@ pub fn report_faults() {
 extern "C" fn on_fault(_: i32, info: &libc::siginfo_t, context: &libc::ucontext_t) -> ! {
     const COMPILER_BUG: i32 = 70;
     // A large frame is touched page by page, so a full stack faults close to its pointer.
-    if os::fault_address(info).abs_diff(arch::stack_pointer(context)) < 16 * os::PAGE {
+    if os::fault_address(info).abs_diff(arch::stack_pointer(context)) < 64 << 10 {
         out_of_memory();
     }
     end("internal error: a bad address\nThis is a bug in jmf. Please report it, with the program.\n", COMPILER_BUG)

@@ -15,6 +15,8 @@ pub mod decimal;
 mod encoding;
 mod lines;
 pub mod max_heap;
+#[cfg(not(embedded))]
+pub mod recipe;
 pub mod request;
 pub mod stray_bytes;
 #[cfg(not(embedded))]
@@ -27,6 +29,10 @@ mod utf8;
 #[cfg(native)]
 #[allow(unsafe_code)]
 mod native;
+
+/// The path and the text of each of this crate's sources, for `recipe`.
+#[cfg(not(embedded))]
+pub const SOURCES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sources.rs"));
 
 /// This crate as an object file, on the platforms for which there is native code.
 #[cfg(all(native, not(embedded)))]

@@ -24,8 +24,12 @@ pub struct Folder {
 
 impl Folder {
     pub fn open(size: u64) -> Option<Self> {
+        Self::named("programs", size)
+    }
+
+    pub fn named(name: &str, size: u64) -> Option<Self> {
         // A folder of its own can be private wherever the user has put the cache.
-        let path = location()?.join("programs");
+        let path = location()?.join(name);
         let metadata =
             path.metadata().or_else(|_| platform::create_private_folders(&path).and_then(|()| path.metadata())).ok()?;
         (metadata.is_dir() && platform::is_private(&metadata)).then_some(Self { path, size })

@@ -27,7 +27,8 @@ pub const VARIABLES: [&str; 11] = [
 ];
 
 /// `ld` searches these, though `cc` does not list them.
-const LOCAL_FOLDERS: [&str; 3] = ["/usr/local/lib", "/usr/local/lib64", "/usr/local/lib/x86_64-linux-gnu"];
+const LOCAL_FOLDERS: [&str; 4] =
+    ["/usr/local/lib", "/usr/local/lib64", "/usr/local/lib/x86_64-linux-gnu", "/usr/local/lib/aarch64-linux-gnu"];
 
 /// Every program links these. They may be scripts, but name only files that are installed beside them.
 const SYSTEM_LIBRARIES: [&str; 2] = ["c", "m"];

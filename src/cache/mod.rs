@@ -8,6 +8,7 @@ mod folder;
 mod key;
 mod linker;
 mod platform;
+mod runtimes;
 mod sources;
 
 use std::hash::Hash;
@@ -23,6 +24,7 @@ use crate::loader::FileLoader;
 use crate::scratch::ScratchFile;
 use folder::Folder;
 use linker::LinkerInputs;
+pub use runtimes::RuntimeSlot;
 use sources::SourceInputs;
 
 const DEFAULT_SIZE: usize = 256 << 20;

@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use jmf_codegen::{Libraries, Listing};
+use jmf_codegen::{Libraries, Listing, Target};
 use jmf_optimize::Optimized;
 
+use crate::cross::{CrossTools, parse_target};
 use crate::failure::{Failure, Outcome};
 use crate::loader::{has_source_extension, identity};
 use crate::pipeline::{Compilation, Rules};
@@ -35,6 +36,9 @@ pub struct Args {
     /// Show how long each phase took, and which lines brought in the most code, on standard error
     #[arg(long)]
     timings: bool,
+    /// Build for x86_64-unknown-linux-gnu or aarch64-unknown-linux-gnu [default: this machine]
+    #[arg(long, value_name = "TARGET", value_parser = parse_target)]
+    target: Option<&'static Target>,
     /// The processor that the executable needs
     #[arg(long, value_enum, value_name = "CPU", default_value_t = Cpu::Generic)]
     target_cpu: Cpu,
@@ -54,14 +58,22 @@ enum Emit {
 
 #[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
 enum Cpu {
-    /// Any x86-64 with SSE 4.2
+    /// Any x86-64 with SSE 4.2, or any aarch64
     Generic,
     /// One with all the features of this machine's
     Native,
 }
 
 pub fn execute(args: Args) -> Outcome {
-    let mut compilation = Compilation::checked(&args.file, args.rules)?;
+    if let (Some(target), Cpu::Native) = (args.other_machine(), args.target_cpu) {
+        return Err(Failure::Environment(format!(
+            "--target-cpu native means this machine, which is not {}",
+            target.triple
+        )));
+    }
+    let processor = args.target.map(|target| target.processor).unwrap_or_default();
+    let mut compilation = Compilation::check_for(processor, &args.file, args.rules)?;
+    compilation.report()?;
     let optimized = match args.emit {
         Some(emit) => write_listing(&args, emit, &mut compilation)?,
         None => write_executable(&args, &mut compilation)?,
@@ -86,10 +98,14 @@ fn show_bulk(compilation: &Compilation, optimized: &Optimized) {
 fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome<Optimized> {
     let target = args.output.clone().unwrap_or_else(|| args.file.file_stem().unwrap_or_default().into());
     check_target(&target, compilation)?;
+    let cross_tools = args.other_machine().map(CrossTools::prepare).transpose()?;
     let optimized = compilation.optimized(!args.no_specialize)?;
     let mut object = compilation.generate(&optimized, &args.codegen_options(None))?;
     args.add_libraries(&mut object.libraries, &target)?;
-    let link = || jmf_codegen::link_with(&object.bytes, &object.libraries, &identity(&target));
+    let link = || match &cross_tools {
+        Some(tools) => tools.link(&object, &identity(&target)),
+        None => jmf_codegen::link_with(&object.bytes, &object.libraries, &identity(&target)),
+    };
     let may_block = replace::is_stream(&target);
     compilation.timings.measure("link", || if may_block { link() } else { signals::deferred(link) })?;
     Ok(optimized)
@@ -125,6 +141,10 @@ fn check_target(target: &Path, compilation: &Compilation) -> Outcome {
 }
 
 impl Args {
+    fn other_machine(&self) -> Option<&'static Target> {
+        self.target.filter(|target| !target.is_host())
+    }
+
     fn add_libraries(&self, libraries: &mut Libraries, target: &Path) -> Outcome {
         let found = |paths: &[PathBuf]| -> Outcome<Vec<_>> {
             paths.iter().map(|path| path.canonicalize().map_err(|error| Failure::file("read", path, &error))).collect()

@@ -62,7 +62,7 @@ fn an_impossible_output_is_named() {
 fn a_listing_takes_the_place_of_the_executable() {
     let project = Project::new().with("a.jmf", HELLO);
     let [ir, clif, asm] = ["ir", "clif", "asm"].map(|kind| project.exits(0, &format!("build a.jmf --emit {kind}")).out);
-    assert!(!ir.is_empty() && clif.contains("block0") && asm.contains("rsp"));
+    assert!(!ir.is_empty() && clif.contains("block0") && asm.contains("ret"));
     assert_eq!(project.listing(), ["a.jmf"]);
     project.exits(0, "build a.jmf --emit ir -o a.ir");
     assert_eq!(project.read("a.ir"), ir.as_bytes());

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use crate::machine;
 use crate::project::{Project, exits};
 
 const SHAPES: &str = include_str!("foreign/shapes.jmf");
@@ -12,16 +13,27 @@ fn run_tool(project: &Project, tool: &str, args: &[&str]) {
     exits(0, Command::new(tool).args(args).current_dir(project.path("")));
 }
 
-#[test]
-fn objects_of_both_languages_call_each_other() {
-    let project = Project::new().with("shapes.jmf", SHAPES).with("shapes.cpp", include_str!("foreign/shapes.cpp"));
-    run_tool(&project, "c++", &["-O2", "-c", "shapes.cpp"]);
-    project.exits(0, "build shapes.jmf shapes.o");
-    let expected: Vec<_> = SHAPES.lines().filter_map(|line| Some(line.split_once("//> ")?.1)).collect();
+/// Links the program with what the compiler makes of the other source, and holds it to its `//>` comments.
+fn prints_as_marked(program: &str, mut compiler: Command, name: &str, source: &str) {
+    let project = Project::new().with("a.jmf", program).with(name, source);
+    exits(0, compiler.args(["-O2", "-c", name, "-o", "other.o"]).current_dir(project.path("")));
+    exits(0, project.command("build a.jmf other.o").args(machine::flags()));
+    let expected: Vec<_> = program.lines().filter_map(|line| Some(line.split_once("//> ")?.1)).collect();
     for stress in ["0", "1"] {
-        let finished = exits(0, Command::new(project.path("shapes")).env("JMF_GC_STRESS", stress));
+        let finished = exits(0, machine::executable(&project.path("a")).env("JMF_GC_STRESS", stress));
         assert_eq!(finished.out.lines().collect::<Vec<_>>(), expected);
     }
+}
+
+#[test]
+fn objects_of_both_languages_call_each_other() {
+    prints_as_marked(SHAPES, machine::tool("c++", "g++"), "shapes.cpp", include_str!("foreign/shapes.cpp"));
+}
+
+#[test]
+fn arguments_go_on_where_registers_run_out() {
+    let (program, source) = (include_str!("foreign/registers.jmf"), include_str!("foreign/registers.c"));
+    prints_as_marked(program, machine::tool("cc", "gcc"), "registers.c", source);
 }
 
 #[test]

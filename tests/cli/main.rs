@@ -20,6 +20,8 @@ mod fmt;
 mod foreign;
 mod layout;
 mod library;
+#[path = "../support/machine.rs"]
+mod machine;
 mod memory;
 #[path = "../support/process.rs"]
 mod process;
@@ -30,6 +32,7 @@ mod run;
 mod streams;
 mod structs;
 mod system;
+mod targets;
 mod test;
 mod wire;
 

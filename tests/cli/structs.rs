@@ -1,9 +1,8 @@
 //! Random structs pass to functions that `cc` has compiled, by value and by pointer.
 
-use std::process::Command;
-
 use fastrand::Rng;
 
+use crate::machine;
 use crate::project::{Project, exits};
 
 const STRUCTS: usize = 24;
@@ -132,8 +131,8 @@ fn structs_have_the_layout_and_the_registers_of_c() {
     }
     let [c, jmf, expected] = files;
     let project = Project::new().with("a.c", &c).with("a.jmf", jmf);
-    exits(0, Command::new("cc").args(["-c", "a.c"]).current_dir(project.path("")));
-    project.exits(0, "build a.jmf a.o");
-    let found = exits(0, Command::new(project.path("a")).env("JMF_GC_STRESS", "1")).out;
+    exits(0, machine::tool("cc", "gcc").args(["-c", "a.c"]).current_dir(project.path("")));
+    exits(0, project.command("build a.jmf a.o").args(machine::flags()));
+    let found = exits(0, machine::executable(&project.path("a")).env("JMF_GC_STRESS", "1")).out;
     assert!(found == expected, "{c}\n{found}\n{expected}");
 }

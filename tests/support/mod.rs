@@ -1,6 +1,7 @@
 //! What the tests of programs and of the documentation share.
 
 mod expectations;
+mod machine;
 mod process;
 pub mod trials;
 

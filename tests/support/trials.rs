@@ -1,7 +1,6 @@
 //! Holds one program to its expectations, in every way that it can be compiled.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use std::sync::{Arc, OnceLock};
 
 use libtest_mimic::{Failed, Trial};
@@ -9,6 +8,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use super::expectations::{Expectations, Mark};
+use super::machine;
 use super::process::{Finished, finish, jmf};
 
 struct Mode {
@@ -23,6 +23,8 @@ const MODES: [Mode; 4] = [
     Mode { name: "no-specialize", flags: &["--no-specialize"], environment: &[] },
     Mode { name: "interpret", flags: &["--interpret"], environment: &[] },
 ];
+
+const SAME_FOR_ALL_TARGETS: [&str; 3] = ["::check", "::interpret", "::explain"];
 
 /// From best to worst.
 const RESOLUTIONS: [&str; 3] = ["static", "virtual", "dynamic"];
@@ -51,6 +53,9 @@ pub fn trials(name: &str, path: &Path) -> Vec<Trial> {
     if !expected.resolutions.is_empty() && !expected.has_errors() {
         trials.push(trial("explain", Box::new(Program::explain)));
     }
+    if machine::target().is_some() {
+        trials.retain(|trial| !SAME_FOR_ALL_TARGETS.iter().any(|aspect| trial.name().ends_with(aspect)));
+    }
     trials
 }
 
@@ -66,15 +71,12 @@ impl Program {
         finish(jmf(folder.path()).args(arguments).arg(&self.path).envs(environment.iter().copied()), b"")
     }
 
-    fn run_executable(&self, environment: &[(&str, &str)]) -> Result<Finished, Failed> {
-        let (home, build) = self.built.get_or_init(|| {
-            let home = tempfile::tempdir().unwrap();
-            let build = finish(jmf(home.path()).args(["build", "-o", "program"]).arg(&self.path), b"");
-            (home, build)
-        });
-        verdict(Vec::from_iter(wrong_status(build, false)), build)?;
-        let (folder, mut program) = (tempfile::tempdir().unwrap(), Command::new(home.path().join("program")));
-        Ok(finish(program.current_dir(folder.path()).envs(environment.iter().copied()), b""))
+    fn build(&self, flags: &[&str]) -> (TempDir, Finished) {
+        let home = tempfile::tempdir().unwrap();
+        let mut command = jmf(home.path());
+        let build =
+            finish(command.args(["build", "-o", "program"]).args(flags).args(machine::flags()).arg(&self.path), b"");
+        (home, build)
     }
 
     fn check(&self) -> Result<(), Failed> {
@@ -102,7 +104,8 @@ impl Program {
     fn run(&self, mode: &Mode) -> Result<(), Failed> {
         let Expectations { output, crash, .. } = &self.expected;
         let finished = match mode.flags {
-            [] => self.run_executable(mode.environment)?,
+            [] => run_built(self.built.get_or_init(|| self.build(&[])), mode.environment)?,
+            flags if machine::target().is_some() => run_built(&self.build(flags), mode.environment)?,
             flags => self.invoke(&[&["run"], flags].concat(), mode.environment),
         };
         let printed: Vec<_> = finished.out.lines().collect();
@@ -137,6 +140,12 @@ impl Program {
         }
         verdict(faults, &finished)
     }
+}
+
+fn run_built((home, build): &(TempDir, Finished), environment: &[(&str, &str)]) -> Result<Finished, Failed> {
+    verdict(Vec::from_iter(wrong_status(build, false)), build)?;
+    let (folder, mut program) = (tempfile::tempdir().unwrap(), machine::executable(&home.path().join("program")));
+    Ok(finish(program.current_dir(folder.path()).envs(environment.iter().copied()), b""))
 }
 
 fn wrong_status(finished: &Finished, should_fail: bool) -> Option<String> {

@@ -21,6 +21,8 @@ mod report;
 mod stack;
 mod types;
 
+use jmf_ir::Processor;
+
 pub use checker::Checker;
 pub use comptime::{Embedder, MAX_EMBEDDED_BYTES, Options};
 pub use ide::{
@@ -31,7 +33,13 @@ pub use items::{Loader, SourcePath, Text};
 
 /// Checks a file and everything that it imports.
 pub fn check(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
+    check_for(Processor::default(), root, text, loader, options)
+}
+
+/// Like [`check`], for a program that is to run on this processor.
+pub fn check_for(processor: Processor, root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
     let mut checker = Checker::new(options);
+    checker.program.processor = processor;
     items::load_program(&mut checker, root, text, loader);
     items::check_program(&mut checker);
     checker

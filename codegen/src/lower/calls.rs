@@ -4,7 +4,6 @@ use cranelift_codegen::ir::{
     self as clif, AbiParam, BlockArg, BlockCall, ExceptionTableData, ExceptionTableItem, ExtFuncData, ExternalName,
     InstBuilder, Signature, Type, UserExternalName, types,
 };
-use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::FunctionBuilder;
 use jmf_ir::{BlockId, ClassId, FuncId, Inst, SelectorId, ValueId};
 use jmf_runtime::abi::Routine;
@@ -33,14 +32,13 @@ impl Lowering<'_, '_> {
         Callee::Direct(*self.callees.entry(symbol).or_insert_with(declare))
     }
 
-    /// Every routine takes its arguments in registers, where C and the `Tail` convention agree.
     pub(super) fn routine_callee(&mut self, routine: Routine, args: &[clif::Value], result: Option<Type>) -> Callee {
         let symbol = self.unit.symbols.routine(routine);
         Callee::Direct(*self.callees.entry(symbol).or_insert_with(|| {
             let signature = Signature {
                 params: args.iter().map(|&arg| AbiParam::new(self.builder.func.dfg.value_type(arg))).collect(),
                 returns: result.into_iter().map(AbiParam::new).collect(),
-                call_conv: if routine.preserves_registers() { CallConv::PreserveAll } else { CallConv::Tail },
+                call_conv: self.unit.target.convention_of(routine),
             };
             import(self.builder, symbol, signature)
         }))

@@ -27,6 +27,7 @@ use smallvec::{SmallVec, smallvec};
 pub use calls::import;
 pub use prims::routine_of;
 
+use crate::Target;
 use crate::checks::Checks;
 use crate::classes::Classes;
 use crate::image::Image;
@@ -35,6 +36,7 @@ use crate::symbols::{Symbols, signature};
 
 /// What is settled about the whole program before any function is compiled.
 pub struct Unit<'a> {
+    pub target: &'static Target,
     pub program: &'a Program,
     pub executable: &'a Executable,
     pub classes: Classes,

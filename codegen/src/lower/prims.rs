@@ -62,7 +62,7 @@ impl Lowering<'_, '_> {
         let result = leaves(self.program, self.ty(inst.result)).first().map(|leaf| leaf.register_type());
         let callee = self.routine_callee(routine, &args, result);
         match routine {
-            Routine::Throw | Routine::Rethrow => self.call_at_safepoint(callee, &args, inst, self.handler()),
+            _ if routine.throws() => self.call_at_safepoint(callee, &args, inst, self.handler()),
             _ if routine.collects() => self.call_at_safepoint(callee, &args, inst, None),
             _ => self.call(callee, &args, &[], None),
         }

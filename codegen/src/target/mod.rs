@@ -1,13 +1,17 @@
-//! The machine that code is generated for. Only this folder knows how its instructions are encoded.
+//! The machines that code is generated for. Only this folder knows their conventions, and how their instructions are
+//! encoded.
 
-mod overflow;
-mod stubs;
+mod aarch64;
+mod code;
+mod x86_64;
 
-use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
+use jmf_ir::Processor;
+use jmf_runtime::abi::Routine;
 
 use crate::Error;
-pub use stubs::MachineCode;
+pub use code::MachineCode;
 
 const FLAGS: [(&str, &str); 8] = [
     ("opt_level", "speed"),
@@ -22,31 +26,101 @@ const FLAGS: [(&str, &str); 8] = [
     ("enable_multi_ret_implicit_sret", "true"),
 ];
 
-const X86_64_V2: [&str; 5] = ["has_sse3", "has_ssse3", "has_sse41", "has_sse42", "has_popcnt"];
-
-pub fn isa(native_cpu: bool) -> Result<OwnedTargetIsa, Error> {
-    jmf_runtime::OBJECT.ok_or(Error::UnsupportedPlatform)?;
-    let mut flags = settings::builder();
-    for (name, value) in FLAGS {
-        flags.set(name, value).map_err(Error::internal)?;
-    }
-    let mut isa = isa::lookup_by_name("x86_64-unknown-linux-gnu").map_err(Error::internal)?;
-    for feature in X86_64_V2.into_iter().chain(if native_cpu { native_features() } else { Vec::new() }) {
-        isa.enable(feature).map_err(Error::internal)?;
-    }
-    isa.finish(settings::Flags::new(flags)).map_err(Error::internal)
+/// A processor that runs Linux with the GNU C library.
+pub struct Target {
+    pub processor: Processor,
+    /// Rust's name for it.
+    pub triple: &'static str,
+    /// The first parts of other triples that mean the same, Debian's name for the processor first.
+    pub(crate) aliases: &'static [&'static str],
+    /// Cranelift's settings for what every executable may use, and for what else this machine has.
+    features: &'static [&'static str],
+    native_features: fn() -> Vec<&'static str>,
+    /// It takes arguments and gives results where C does.
+    routine_convention: CallConv,
+    pub(crate) c: CConvention,
+    add_stubs: code::AddStubs,
 }
 
-fn native_features() -> Vec<&'static str> {
-    #[cfg(target_arch = "x86_64")]
-    let features = [
-        ("has_avx", is_x86_feature_detected!("avx")),
-        ("has_avx2", is_x86_feature_detected!("avx2")),
-        ("has_bmi1", is_x86_feature_detected!("bmi1")),
-        ("has_bmi2", is_x86_feature_detected!("bmi2")),
-        ("has_lzcnt", is_x86_feature_detected!("lzcnt")),
-    ];
-    #[cfg(not(target_arch = "x86_64"))]
-    let features: [(&str, bool); 0] = [];
-    features.into_iter().filter_map(|(name, is_present)| is_present.then_some(name)).collect()
+/// What a call to C needs, beyond what Cranelift does for its numbers and pointers.
+pub(crate) struct CConvention {
+    /// How many integer registers take arguments.
+    pub words: usize,
+    /// How many float registers can hold a result.
+    pub float_results: usize,
+    /// Whether the call goes through `Routine::CallC`.
+    pub is_relayed: bool,
+}
+
+impl Target {
+    pub const ALL: [&Target; 2] = [&x86_64::TARGET, &aarch64::TARGET];
+
+    pub fn of(processor: Processor) -> &'static Target {
+        match processor {
+            Processor::X86_64 => &x86_64::TARGET,
+            Processor::Aarch64 => &aarch64::TARGET,
+        }
+    }
+
+    /// By its triple, or by a shorter spelling such as `aarch64-linux-gnu`, `arm64` or `linux/amd64`.
+    pub fn named(name: &str) -> Option<&'static Target> {
+        const ENDINGS: [&str; 5] = ["-unknown-linux-gnu", "-pc-linux-gnu", "-linux-gnu", "-unknown-linux", "-linux"];
+        const BEGINNINGS: [&str; 2] = ["linux/", "linux-"];
+        let name = name.to_ascii_lowercase();
+        let shortened = ENDINGS.iter().find_map(|ending| name.strip_suffix(ending));
+        let processor = shortened.or_else(|| BEGINNINGS.iter().find_map(|it| name.strip_prefix(it))).unwrap_or(&name);
+        Target::ALL.into_iter().find(|target| target.name() == processor || target.aliases.contains(&processor))
+    }
+
+    /// The processor's, as `uname -m` gives it.
+    pub fn name(&self) -> &'static str {
+        self.triple.split('-').next().unwrap_or_default()
+    }
+
+    /// Whether `jmf` itself runs on it.
+    pub fn is_host(&self) -> bool {
+        jmf_runtime::OBJECT.is_some() && self.processor == Processor::default()
+    }
+
+    pub(crate) fn isa(&self, native_cpu: bool) -> Result<OwnedTargetIsa, Error> {
+        let mut flags = settings::builder();
+        for (name, value) in FLAGS {
+            flags.set(name, value).map_err(Error::internal)?;
+        }
+        let mut isa = isa::lookup_by_name(self.triple).map_err(Error::internal)?;
+        let further = if native_cpu { (self.native_features)() } else { Vec::new() };
+        for feature in self.features.iter().chain(&further) {
+            isa.enable(feature).map_err(Error::internal)?;
+        }
+        isa.finish(settings::Flags::new(flags)).map_err(Error::internal)
+    }
+
+    pub(crate) fn convention_of(&self, routine: Routine) -> CallConv {
+        if routine.preserves_registers() {
+            CallConv::PreserveAll
+        } else if routine.throws() {
+            CallConv::Tail
+        } else {
+            self.routine_convention
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Processor, Target};
+
+    #[test]
+    fn a_name_says_which_processor_and_no_other_system() {
+        let named = |name| Target::named(name).map(|target| target.processor);
+        for name in ["aarch64-unknown-linux-gnu", "aarch64-linux-gnu", "aarch64-linux", "ARM64", "linux/arm64"] {
+            assert_eq!(named(name), Some(Processor::Aarch64), "{name}");
+        }
+        for name in ["x86_64-unknown-linux-gnu", "x86_64-pc-linux-gnu", "x86-64", "amd64", "linux-x64"] {
+            assert_eq!(named(name), Some(Processor::X86_64), "{name}");
+        }
+        for name in ["", "arm", "linux", "aarch64-apple-darwin", "aarch64-unknown-linux-musl", "aarch64_be-linux"] {
+            assert_eq!(named(name), None, "{name}");
+        }
+    }
 }

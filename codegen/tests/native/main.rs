@@ -1,6 +1,6 @@
 //! Builds small programs as IR, then compiles, links and runs them.
 
-#![cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#![cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), target_os = "linux"))]
 
 mod collector;
 mod errors;

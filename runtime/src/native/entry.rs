@@ -1,18 +1,20 @@
 //! The routines that generated code calls, by their symbols.
 
-use super::arch::callbacks;
-use super::arch::entry::{entries, entry, preserving_entries};
-use super::{bytes, coroutines, network, outside, requests, strings, unwind};
+use super::arch::entry::{entries, entry, preserving_entries, throwing_entries};
+use super::{bytes, callbacks, coroutines, network, outside, requests, strings, unwind};
 
 preserving_entries! {
     "jmf_refill" => super::refill,
     "jmf_set_hash" => super::set_hash,
 }
 
-entries! {
-    "jmf_allocate" => super::allocate,
+throwing_entries! {
     "jmf_throw" => unwind::throw,
     "jmf_rethrow" => unwind::rethrow,
+}
+
+entries! {
+    "jmf_allocate" => super::allocate,
     "jmf_report_uncaught" => unwind::report_uncaught,
     "jmf_str_to_float" => strings::to_float,
     "jmf_str_concat" => strings::concat,

@@ -4,7 +4,7 @@ use alloc::ffi::CString;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::ffi::{CStr, c_char, c_int, c_long};
+use core::ffi::{CStr, c_char, c_int};
 use core::mem::MaybeUninit;
 
 use super::libc;
@@ -135,7 +135,7 @@ pub fn file_exists(path: &str) -> bool {
 }
 
 pub fn is_same_file(first: &str, second: &str) -> bool {
-    let identity = |path| status(path, libc::SYS_stat).map(|file| (file.st_dev, file.st_ino));
+    let identity = |path| status(path, 0).map(|file| (file.st_dev, file.st_ino));
     identity(first).is_some_and(|it| identity(second) == Some(it))
 }
 
@@ -146,7 +146,7 @@ pub fn remove_file(path: &str) -> Result<(), String> {
 
 /// Writes a draft beside the file, and renames it. A link, a pipe or a device would be lost so, and is written to.
 pub fn replace_file(path: &str, text: &str) -> Result<(), String> {
-    let (target, mode) = (c_path(path)?, status(path, libc::SYS_lstat).map(|file| file.st_mode));
+    let (target, mode) = (c_path(path)?, status(path, libc::AT_SYMLINK_NOFOLLOW).map(|file| file.st_mode));
     match mode {
         Some(mode) if mode & libc::S_IFMT != libc::S_IFREG => return write_file(path, text),
         // SAFETY: the path is a C string.
@@ -170,12 +170,17 @@ pub fn replace_file(path: &str, text: &str) -> Result<(), String> {
         .inspect_err(|_| drop(remove_file(&draft)))
 }
 
-/// `SYS_stat` follows a link and `SYS_lstat` does not. Older C libraries export no function for either.
-fn status(path: &str, system_call: c_long) -> Option<libc::stat> {
+fn status(path: &str, flags: c_int) -> Option<libc::stat> {
+    status_at(libc::AT_FDCWD, &c_path(path).ok()?, flags).ok()
+}
+
+/// Older C libraries export no function for this.
+pub fn status_at(folder: c_int, path: &CStr, flags: c_int) -> Result<libc::stat, Errno> {
     let mut status = MaybeUninit::<libc::stat>::uninit();
-    let room = status.as_mut_ptr();
-    // SAFETY: the path is a C string, and on x86-64 the kernel's structure is the C library's.
-    with_path(path, |path| unsafe { libc::syscall(system_call, path, room) } as c_int).ok()?;
+    // SAFETY: the path is a C string, and on both processors the kernel's structure is the C library's.
+    attempt(|| unsafe {
+        libc::syscall(libc::SYS_newfstatat, i64::from(folder), path.as_ptr(), status.as_mut_ptr(), i64::from(flags))
+    } as isize)?;
     // SAFETY: the call has filled it in.
-    Some(unsafe { status.assume_init() })
+    Ok(unsafe { status.assume_init() })
 }

@@ -18,10 +18,10 @@ macro_rules! constants {
     };
 }
 
-/// Each field has the crate's name, type and offset. What follows `..` only fills the structure up.
+/// Each field has the crate's name, type and offset. What follows `=>` or `..` only fills the structure up.
 macro_rules! structures {
-    ($($name:ident { $($field:ident: $type:ty,)* $(.. $rest:ty)? })*) => {
-        $(#[repr(C)] pub struct $name { $(pub $field: $type,)* $(_rest: $rest)? })*
+    ($($name:ident { $($field:ident: $type:ty $(=> $gap:ident: $filler:ty)?,)* $(.. $rest:ty)? })*) => {
+        $(#[repr(C)] pub struct $name { $(pub $field: $type, $($gap: $filler,)?)* $(_rest: $rest)? })*
 
         #[test]
         fn structures_are_the_crates() {
@@ -52,6 +52,12 @@ macro_rules! functions {
     };
 }
 
+#[cfg_attr(target_arch = "aarch64", path = "arch/aarch64/libc.rs")]
+#[cfg_attr(target_arch = "x86_64", path = "arch/x86_64/libc.rs")]
+mod processor;
+#[cfg_attr(test, allow(unused_imports))]
+pub use processor::*;
+
 constants! {
     c_int {
         EINTR = 4, EBADF = 9, EFBIG = 27, ENOSPC = 28, EPIPE = 32, EINPROGRESS = 115, EDQUOT = 122,
@@ -60,15 +66,15 @@ constants! {
         PROT_NONE = 0, PROT_READ = 1, PROT_WRITE = 2, MAP_PRIVATE = 2, MAP_ANONYMOUS = 0x20, MAP_NORESERVE = 0x4000,
         MAP_SHARED = 1, MAP_FIXED = 0x10,
         MADV_DONTNEED = 4, MADV_HUGEPAGE = 14, MADV_NOHUGEPAGE = 15, CLOCK_MONOTONIC = 1, _SC_PHYS_PAGES = 85,
-        M_TRIM_THRESHOLD = -1, M_MMAP_THRESHOLD = -3,
+        _SC_PAGESIZE = 30, M_TRIM_THRESHOLD = -1, M_MMAP_THRESHOLD = -3,
         SIGILL = 4, SIGBUS = 7, SIGFPE = 8, SIGSEGV = 11, SIGPIPE = 13, SIGXFSZ = 25,
-        SA_SIGINFO = 4, SA_ONSTACK = 0x0800_0000, REG_RBP = 10,
+        SA_SIGINFO = 4, SA_ONSTACK = 0x0800_0000,
         AF_INET = 2, SOCK_STREAM = 1, SOCK_NONBLOCK = 0o4000, SOCK_CLOEXEC = 0o2000000, MSG_NOSIGNAL = 0x4000,
         SOL_SOCKET = 1, SO_REUSEADDR = 2, IPPROTO_TCP = 6, TCP_NODELAY = 1,
         EAGAIN = 11, EINVAL = 22, O_CLOEXEC = 0o2000000, F_DUPFD_CLOEXEC = 1030, PATH_MAX = 4096, CLOCK_REALTIME = 0,
-        SIGKILL = 9, WNOHANG = 1, POSIX_SPAWN_SETSIGDEF = 4,
+        SIGKILL = 9, WNOHANG = 1, POSIX_SPAWN_SETSIGDEF = 4, AT_FDCWD = -100, AT_SYMLINK_NOFOLLOW = 0x100,
     }
-    c_long { SYS_stat = 4, SYS_lstat = 6, SYS_getdents64 = 217, SYS_newfstatat = 262, UTIME_OMIT = (1 << 30) - 2 }
+    c_long { UTIME_OMIT = (1 << 30) - 2 }
     i16 { POLLIN = 1, POLLOUT = 4 }
     u32 { S_IFMT = 0o170000, S_IFREG = 0o100000, RLIMIT_DATA = 2, RLIMIT_AS = 9 }
     usize { SIG_IGN = 1 }
@@ -78,11 +84,6 @@ constants! {
 structures! {
     timespec { tv_sec: i64, tv_nsec: i64, }
     rlimit { rlim_cur: u64, rlim_max: u64, }
-    stat {
-        st_dev: u64, st_ino: u64, st_nlink: u64, st_mode: u32, st_uid: u32, st_gid: u32, st_rdev: u64, st_size: i64,
-        st_blksize: i64, st_blocks: i64, st_atime: i64, st_atime_nsec: i64, st_mtime: i64, st_mtime_nsec: i64,
-        ..[i64; 5]
-    }
     tm {
         tm_sec: c_int, tm_min: c_int, tm_hour: c_int, tm_mday: c_int, tm_mon: c_int, tm_year: c_int, tm_wday: c_int,
         tm_yday: c_int, tm_isdst: c_int, tm_gmtoff: c_long, ..usize
@@ -93,8 +94,6 @@ structures! {
     sigaction { sa_sigaction: usize, sa_mask: sigset_t, sa_flags: c_int, ..usize }
     stack_t { ss_sp: *mut c_void, ss_flags: c_int, ss_size: usize, }
     siginfo_t { ..[usize; 16] }
-    mcontext_t { gregs: [i64; 23], ..[u64; 9] }
-    ucontext_t { uc_flags: u64, uc_link: *mut ucontext_t, uc_stack: stack_t, uc_mcontext: mcontext_t, ..[u64; 84] }
     in_addr { s_addr: u32, }
     sockaddr { ..[u16; 8] }
     sockaddr_in { sin_family: u16, sin_port: u16, sin_addr: in_addr, sin_zero: [u8; 8], }
@@ -129,7 +128,7 @@ functions! {
     fn free(block: *mut c_void);
     fn memchr(text: *const c_void, byte: c_int, length: usize) -> *mut c_void;
     fn memmem(text: *const c_void, length: usize, part: *const c_void, part_length: usize) -> *mut c_void;
-    fn wmemchr(text: *const i32, code: i32, length: usize) -> *mut i32;
+    fn wmemchr(text: *const wchar_t, code: wchar_t, length: usize) -> *mut wchar_t;
     fn mmap(address: *mut c_void, size: usize, protection: c_int, flags: c_int, file: c_int, at: i64) -> *mut c_void;
     fn munmap(address: *mut c_void, size: usize) -> c_int;
     fn mprotect(address: *mut c_void, size: usize, protection: c_int) -> c_int;

@@ -2,6 +2,7 @@
 
 pub mod arch;
 mod bytes;
+mod callbacks;
 mod console;
 mod coroutines;
 mod entry;

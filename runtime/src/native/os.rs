@@ -3,10 +3,12 @@
 use core::ffi::{CStr, c_int, c_void};
 use core::ops::Range;
 use core::ptr::null_mut;
+use core::sync::atomic::{AtomicBool, Ordering};
 
-use super::{files, libc};
+use super::{arch, files, libc};
 
-pub const PAGE: usize = 4096;
+/// A multiple of the size of this machine's pages.
+pub const PAGE: usize = arch::LARGEST_PAGE;
 pub const HUGE_PAGE: usize = 2 << 20;
 
 /// Of Linux 6.13.
@@ -78,6 +80,16 @@ unsafe fn advise(pages: Range<usize>, advice: c_int) -> bool {
     unsafe { libc::madvise(pages.start as *mut c_void, pages.len(), advice) == 0 }
 }
 
+/// An emulator may accept any advice, and follow none. A kernel refuses what it does not know.
+fn heeds_advice() -> bool {
+    const NONSENSE: c_int = -1;
+    static HAS_REFUSED: AtomicBool = AtomicBool::new(false);
+    // SAFETY: the range is empty.
+    let refuses = HAS_REFUSED.load(Ordering::Relaxed) || !unsafe { advise(0..0, NONSENSE) };
+    HAS_REFUSED.store(refuses, Ordering::Relaxed);
+    refuses
+}
+
 /// Like `forbid` for the start of one of many stacks. Since Linux 6.13 that need not use up the process's mappings.
 ///
 /// # Safety
@@ -87,7 +99,7 @@ pub unsafe fn guard_stack(stack: Range<usize>, guard_size: usize) {
     // SAFETY: the caller's promise.
     let is_guarded = unsafe {
         advise(stack, libc::MADV_NOHUGEPAGE);
-        advise(guard.clone(), MADV_GUARD_INSTALL) || forbid(guard)
+        (heeds_advice() && advise(guard.clone(), MADV_GUARD_INSTALL)) || forbid(guard)
     };
     if !is_guarded {
         super::failure::out_of_memory();
@@ -134,7 +146,8 @@ pub fn address_space() -> usize {
 
 pub fn physical_memory() -> usize {
     // SAFETY: it has no conditions.
-    (unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) } as usize).saturating_mul(PAGE)
+    let [count, size] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) } as usize);
+    count.saturating_mul(size)
 }
 
 /// The memory limit of the container that the program runs in.
@@ -154,7 +167,7 @@ pub fn ignore_signals(signals: &[c_int]) {
 
 /// Gives this thread's handlers a stack of their own, so that they also run when the program's is full.
 pub fn reserve_signal_stack() {
-    let memory = reserve(64 * PAGE, PAGE);
+    let memory = reserve(256 << 10, PAGE);
     let stack = libc::stack_t { ss_sp: memory.start as *mut c_void, ss_flags: 0, ss_size: memory.len() };
     // SAFETY: the memory serves nothing else, and stays mapped.
     unsafe { libc::sigaltstack(&stack, null_mut()) };
@@ -187,6 +200,6 @@ pub fn find_bytes(text: &[u8], part: &[u8]) -> Option<usize> {
 
 pub fn find_code(text: &[u32], code: u32) -> Option<usize> {
     // SAFETY: it reads only within the slice.
-    let found = unsafe { libc::wmemchr(text.as_ptr().cast(), code.cast_signed(), text.len()) };
+    let found = unsafe { libc::wmemchr(text.as_ptr().cast(), code as libc::wchar_t, text.len()) };
     (!found.is_null()).then(|| (found.addr() - text.as_ptr().addr()) / size_of::<u32>())
 }

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use super::os;
+use super::{arch, os};
 
 const SIZE: usize = 128 << 20;
 const COROUTINE_SIZE: usize = 16 << 20;
@@ -15,6 +15,8 @@ pub const SKIPS_C: usize = 1;
 pub const ROUTINE_ROOM: usize = 48 << 10;
 /// Larger than `ROUTINE_ROOM`, and than any frame that generated code makes without probing.
 const GUARD_SIZE: Range<usize> = 64 << 10..256 << 10;
+/// Reserving asks for no alignment but that of any mapping, and takes this much above the top.
+const SLACK: usize = 1;
 
 #[derive(Clone, Copy)]
 pub struct Stack {
@@ -50,7 +52,7 @@ impl Stack {
         let stack = Stack::reserve((*spare / 64).clamp(SMALLEST_SIZE, COROUTINE_SIZE));
         *spare = spare.saturating_sub(stack.top - stack.guard);
         // SAFETY: the pages are new.
-        unsafe { os::guard_stack(stack.guard..stack.top + os::PAGE, stack.bottom - stack.guard) };
+        unsafe { os::guard_stack(stack.guard..stack.top + SLACK, stack.bottom - stack.guard) };
         stack
     }
 
@@ -60,12 +62,12 @@ impl Stack {
     /// Nothing runs on the stack again, or reads it.
     pub unsafe fn free(self, spare: &mut usize) {
         *spare += self.top - self.guard;
-        // SAFETY: the caller's promise. The reservation ends one page above the top.
-        unsafe { os::unreserve(self.guard..self.top + os::PAGE) };
+        // SAFETY: the caller's promise.
+        unsafe { os::unreserve(self.guard..self.top + SLACK) };
     }
 
     fn reserve(size: usize) -> Stack {
-        let memory = os::reserve(size.next_multiple_of(os::PAGE), os::PAGE);
+        let memory = os::reserve(size.next_multiple_of(os::PAGE), SLACK);
         let guard_size = (size / 8).clamp(GUARD_SIZE.start, GUARD_SIZE.end).next_multiple_of(os::PAGE);
         Stack { guard: memory.start, bottom: memory.start + guard_size, top: memory.end }
     }
@@ -93,7 +95,8 @@ impl Frames {
             is_inside.then(|| unsafe { *(address as *const usize) })
         };
         let stack_pointer = word(record + 16).filter(|_| frame_pointer > record)?;
-        Some(Frame { return_address: word(stack_pointer.wrapping_sub(8))?, stack_pointer, frame_pointer })
+        let return_address = word(arch::callbacks::place_of_return_address(record, stack_pointer))?;
+        Some(Frame { return_address, stack_pointer, frame_pointer })
     }
 }
 

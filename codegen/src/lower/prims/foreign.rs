@@ -1,24 +1,23 @@
 //! Calls to C, and its memory.
 
 use std::mem::offset_of;
-use std::ops::Range;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, Signature, Type, types};
 use cranelift_codegen::isa::CallConv;
-use jmf_ir::{HEADER_SIZE, Inst, Prim};
-use jmf_runtime::abi::{ELEMENTS_OFFSET, Thread, flag};
+use jmf_ir::{HEADER_SIZE, Inst, Prim, Processor};
+use jmf_runtime::abi::{ELEMENTS_OFFSET, Routine, Thread, flag};
 use smallvec::smallvec;
 
-use crate::lower::calls::Callee;
+use crate::lower::calls::{Callee, import};
 use crate::lower::memory::Region;
 use crate::lower::{Lowering, Registers};
 
 /// After the address and the two counts, a call has this many operands for integers, and then those for floats.
 const WORD_OPERANDS: usize = 12;
 
-/// The words of a block of arguments: those for integer registers, for float registers, and for the stack.
-const BLOCK_FLOATS: Range<usize> = 6..14;
+/// A block of arguments has words for the integer registers, for the float registers, and for the stack.
+const FLOAT_REGISTERS: usize = 8;
 const MOST_STACK_WORDS: usize = 128;
 
 impl Lowering<'_, '_> {
@@ -37,6 +36,10 @@ impl Lowering<'_, '_> {
                 let buffer = self.scalar(inst.args[0]);
                 let flags = self.test_flags(buffer, flag::LARGE);
                 smallvec![self.ins().icmp_imm_u(IntCC::NotEqual, flags, 0)]
+            }
+            Prim::IsAarch64 => {
+                let is_aarch64 = self.program.processor == Processor::Aarch64;
+                smallvec![self.ins().iconst(types::I8, i64::from(is_aarch64))]
             }
             Prim::SymbolAddress => {
                 let symbol = self.scalar(inst.args[0]);
@@ -66,14 +69,20 @@ impl Lowering<'_, '_> {
 
     /// Every register in which C can give a result goes back to the first words of its kind.
     fn call_c_with_block(&mut self, inst: &Inst) -> Registers {
-        let type_of = |word: usize| if BLOCK_FLOATS.contains(&word) { types::F64 } else { types::I64 };
+        let c = &self.unit.target.c;
+        let floats = c.words..c.words + FLOAT_REGISTERS;
+        let type_of = |word: usize| if floats.contains(&word) { types::F64 } else { types::I64 };
         let on_stack = self.roots.sources.constant_int(inst.args[2]).map_or(MOST_STACK_WORDS, |count| count as usize);
         let block = self.scalar(inst.args[1]);
-        let words = 0..BLOCK_FLOATS.end + on_stack.min(MOST_STACK_WORDS);
+        let words = 0..floats.end + on_stack.min(MOST_STACK_WORDS);
         let args: Vec<_> = words.map(|word| self.load(Region::Other, type_of(word), block, 8 * word as i32)).collect();
-        let returned = [0, 1, BLOCK_FLOATS.start, BLOCK_FLOATS.start + 1];
-        let results = self.enter_c(inst, &args, &returned.map(type_of));
-        for (word, result) in returned.into_iter().zip(results) {
+        if c.is_relayed {
+            let large_result = self.ins().iadd_imm_u(block, 8 * (floats.end + MOST_STACK_WORDS) as i64);
+            self.note_for_c(offset_of!(Thread, c_caller_frame), large_result);
+        }
+        let returned = (0..2).chain(floats.clone().take(c.float_results));
+        let results = self.enter_c(inst, &args, &returned.clone().map(type_of).collect::<Vec<_>>());
+        for (word, result) in returned.zip(results) {
             self.store(Region::Other, result, block, 8 * word as i32);
         }
         Registers::new()
@@ -86,12 +95,21 @@ impl Lowering<'_, '_> {
             returns: results.iter().copied().map(AbiParam::new).collect(),
             call_conv: CallConv::SystemV,
         };
-        let thread = self.thread();
-        let (frame, stack) = (self.ins().get_frame_pointer(types::I64), self.ins().get_stack_pointer(types::I64));
-        self.store(Region::Collector, frame, thread, offset_of!(Thread, c_caller_frame) as i32);
-        self.store(Region::Collector, stack, thread, offset_of!(Thread, c_caller_stack) as i32);
-        let callee = Callee::Indirect(self.builder.import_signature(signature), code);
+        let callee = if self.unit.target.c.is_relayed {
+            self.note_for_c(offset_of!(Thread, c_caller_stack), code);
+            Callee::Direct(import(self.builder, self.unit.symbols.routine(Routine::CallC), signature))
+        } else {
+            let (frame, stack) = (self.ins().get_frame_pointer(types::I64), self.ins().get_stack_pointer(types::I64));
+            self.note_for_c(offset_of!(Thread, c_caller_frame), frame);
+            self.note_for_c(offset_of!(Thread, c_caller_stack), stack);
+            Callee::Indirect(self.builder.import_signature(signature), code)
+        };
         self.call_at_safepoint(callee, args, inst, None)
+    }
+
+    fn note_for_c(&mut self, cell: usize, word: clif::Value) {
+        let thread = self.thread();
+        self.store(Region::Collector, word, thread, cell as i32);
     }
 
     fn peek(&mut self, inst: &Inst, ty: Type) -> Registers {

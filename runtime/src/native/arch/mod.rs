@@ -1,24 +1,11 @@
-//! All that is written for x86-64 in particular. Generated code keeps the `Thread` in r15 and a frame pointer in rbp.
+//! All that is written for one processor in particular. Each folder offers the same names.
 
-pub mod callbacks;
-pub mod entry;
-pub mod stacks;
+#[cfg(target_arch = "aarch64")]
+mod aarch64;
+#[cfg(target_arch = "x86_64")]
+mod x86_64;
 
-use super::libc;
-
-/// The frame pointer of the code that a signal interrupted.
-pub fn frame_pointer(context: &libc::ucontext_t) -> usize {
-    context.uc_mcontext.gregs[libc::REG_RBP as usize] as usize
-}
-
-#[cfg(not(embedded))]
-pub fn stack_pointer(context: &libc::ucontext_t) -> usize {
-    context.uc_mcontext.gregs[libc::REG_RSP as usize] as usize
-}
-
-/// Starts to bring this address into the cache.
-#[inline(always)]
-pub fn prefetch(address: usize) {
-    // SAFETY: it reads nothing, and no address makes it fault.
-    unsafe { core::arch::x86_64::_mm_prefetch(address as *const i8, core::arch::x86_64::_MM_HINT_T0) }
-}
+#[cfg(target_arch = "aarch64")]
+pub use aarch64::*;
+#[cfg(target_arch = "x86_64")]
+pub use x86_64::*;

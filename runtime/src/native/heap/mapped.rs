@@ -11,7 +11,7 @@ use crate::native::object::Object;
 use crate::native::os::{self, PAGE};
 
 /// What a mapping counts for in the heap. It is more than its one page, as a process may have only so many.
-pub const CHARGE: usize = 4 * PAGE;
+pub const CHARGE: usize = 16 << 10;
 
 pub struct Mapping {
     pub object: Object,

@@ -2,10 +2,9 @@
 
 use alloc::ffi::CString;
 use core::ffi::{CStr, c_int};
-use core::mem::MaybeUninit;
 
 use super::{INVALID, Outcome, attempt, call, handles, libc, offer, offer_words};
-use crate::native::files::Errno;
+use crate::native::files::{Errno, status_at};
 
 fn c_path(path: &[u8]) -> Result<CString, Errno> {
     CString::new(path).map_err(|_| INVALID)
@@ -17,23 +16,25 @@ fn two_paths(text: &[u8]) -> Result<(CString, CString), Errno> {
     Ok((c_path(&text[..between])?, c_path(&text[between + 1..])?))
 }
 
+/// The library has the numbers of x86-64, of which these two differ between processors.
+fn native_flags(flags: c_int) -> c_int {
+    const FOLDER_ONLY: c_int = 0x10000;
+    const NO_LINK: c_int = 0x20000;
+    let moved = |from, to| if flags & from == 0 { 0 } else { to };
+    flags & !(FOLDER_ONLY | NO_LINK) | moved(FOLDER_ONLY, libc::O_DIRECTORY) | moved(NO_LINK, libc::O_NOFOLLOW)
+}
+
 pub fn open(folder: c_int, path: &[u8], flags: c_int, permissions: u32) -> Outcome {
-    let path = c_path(path)?;
+    let (path, flags) = (c_path(path)?, native_flags(flags));
     // SAFETY: the path is a C string, and the mode that `O_CREAT` needs is there.
     call(|| unsafe { libc::openat(folder, path.as_ptr(), flags | libc::O_CLOEXEC, permissions) })
         .and_then(handles::above_standard_streams)
 }
 
 pub fn status(folder: c_int, path: &[u8], flags: c_int, room: &mut [u8]) -> Outcome {
-    let (path, mut status) = (c_path(path)?, MaybeUninit::<libc::stat>::uninit());
-    // SAFETY: the path is a C string, and on x86-64 the kernel's structure is the C library's, whose older versions
-    // export no function for this.
-    attempt(|| unsafe {
-        libc::syscall(libc::SYS_newfstatat, i64::from(folder), path.as_ptr(), status.as_mut_ptr(), i64::from(flags))
-    } as isize)?;
-    // SAFETY: the call has filled it in.
-    let file = unsafe { status.assume_init() };
-    let [device, inode, links] = [file.st_dev, file.st_ino, file.st_nlink].map(u64::cast_signed);
+    let file = status_at(folder, &c_path(path)?, flags)?;
+    let [device, inode] = [file.st_dev, file.st_ino].map(u64::cast_signed);
+    let links = file.st_nlink as i64;
     let words =
         [device, inode, links, file.st_mode.into(), file.st_size, file.st_blocks, file.st_mtime, file.st_mtime_nsec];
     Ok(offer_words(&words, room))

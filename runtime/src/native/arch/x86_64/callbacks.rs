@@ -1,34 +1,22 @@
-//! C function pointers that lead into the program.
-//!
-//! C code need not keep frame pointers, so each callback starts with a record that links it to the generated code that
-//! called C: that frame's frame pointer, `stack::SKIPS_C`, and its stack pointer.
+//! The way from C back to generated code.
 
 use core::arch::naked_asm;
 use core::mem::offset_of;
-use core::ptr::from_ref;
-use core::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::abi::Thread;
-use crate::native::runtime;
+use crate::native::callbacks::{ANSWER, COUNT, THREAD};
 use crate::native::stack::SKIPS_C;
 
-const COUNT: usize = 4096;
-const THUNK_SIZE: usize = 16;
+pub const THUNK_SIZE: usize = 16;
 
-static THREAD: AtomicUsize = AtomicUsize::new(0);
-static ANSWER: AtomicUsize = AtomicUsize::new(0);
-
-/// 0 if there are not that many. `answer` is generated code that takes the index and the address of the arguments.
-pub extern "C" fn callback_address(index: usize, answer: usize) -> usize {
-    THREAD.store(from_ref(runtime().thread).addr(), Ordering::Relaxed);
-    ANSWER.store(answer, Ordering::Relaxed);
-    let first = (thunks as *const () as usize).next_multiple_of(THUNK_SIZE);
-    if index < COUNT { first + index * THUNK_SIZE } else { 0 }
+/// Where the address lies to which C returns, for the callback with this record.
+pub fn place_of_return_address(_record: usize, stack_pointer: usize) -> usize {
+    stack_pointer.wrapping_sub(8)
 }
 
 // SAFETY: each thunk changes only r11, which holds no argument, on its way to `enter`.
 #[unsafe(naked)]
-unsafe extern "C" fn thunks() {
+pub unsafe extern "C" fn thunks() {
     naked_asm!(
         ".set .Ljmf_thunk, 0",
         ".rept {count}",

@@ -45,4 +45,6 @@ macro_rules! preserving_entries {
     )*};
 }
 
+/// Generated code passes its own arguments where C does, so a routine that throws needs nothing more.
+pub(crate) use entries as throwing_entries;
 pub(crate) use {entries, entry, preserving_entries};
