@@ -9,21 +9,27 @@ use std::path::{Component, Path, PathBuf};
 use jmf_runtime::system::describe;
 use jmf_typeck::MAX_EMBEDDED_BYTES;
 
-const MANIFEST: &str = "jmf.toml";
+use crate::project::{MANIFEST, has_manifest};
+
 const MOST_LINKS: usize = 40;
 
 /// The folder below which files may be embedded, without links in its path.
-pub struct ProjectRoot(PathBuf);
+pub struct ProjectRoot {
+    folder: PathBuf,
+    is_dependency: bool,
+}
 
 impl ProjectRoot {
     /// The nearest folder with a manifest, or else the main file's own. A program that comes from a pipe has none.
     pub fn of(main: &Path) -> Option<Self> {
         let is_special = main.metadata().is_ok_and(|file| !file.is_file());
         let folder = main.parent().filter(|_| main.is_absolute() && !is_special)?.canonicalize().ok()?;
-        // Following a manifest that is a link would tell whether its target exists.
-        let has_manifest = |folder: &&Path| folder.join(MANIFEST).symlink_metadata().is_ok_and(|it| !it.is_dir());
-        let with_manifest = folder.ancestors().find(has_manifest);
-        Some(Self(with_manifest.unwrap_or(&folder).to_owned()))
+        let with_manifest = folder.ancestors().find(|folder| has_manifest(folder));
+        Some(Self { folder: with_manifest.unwrap_or(&folder).to_owned(), is_dependency: false })
+    }
+
+    pub fn of_dependency(folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), is_dependency: true }
     }
 
     /// Where a path in the source `from` leads, which need not exist. This follows links itself, a step at a time, so
@@ -42,7 +48,7 @@ impl ProjectRoot {
             }
             place.push(step);
             // The folders above the root are known, so passing through them reveals nothing.
-            if self.0.starts_with(&place) {
+            if self.folder.starts_with(&place) {
                 continue;
             }
             self.admit(&place)?;
@@ -59,10 +65,12 @@ impl ProjectRoot {
     }
 
     fn admit(&self, place: &Path) -> Result<(), String> {
-        let outside = format!(
-            "it is outside the project, which is the nearest folder with a {MANIFEST}, or else the main file's"
-        );
-        let within = place.strip_prefix(&self.0).map_err(|_| outside)?;
+        let outside = if self.is_dependency {
+            "it is outside the dependency that embeds it".into()
+        } else {
+            format!("it is outside the project, which is the nearest folder with a {MANIFEST}, or else the main file's")
+        };
+        let within = place.strip_prefix(&self.folder).map_err(|_| outside)?;
         if within.iter().any(|name| name.as_encoded_bytes().starts_with(b".")) {
             return Err("it is hidden: a name on the way to it starts with a dot".into());
         }

@@ -4,10 +4,10 @@ use std::cell::{OnceCell, Ref, RefCell};
 use std::fs::File;
 use std::hash::Hash;
 use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use jmf_diagnostics::{Decoded, MAX_SOURCE_BYTES, decode};
+use jmf_diagnostics::{Decoded, MAX_SOURCE_BYTES, Source, decode};
 use jmf_runtime::system::describe;
 use jmf_typeck::{Embedder, Loader, SourcePath, Text};
 use serde::{Deserialize, Serialize};
@@ -15,6 +15,8 @@ use serde::{Deserialize, Serialize};
 use crate::digest::digest;
 use crate::embedding::{ProjectRoot, Sighting, read_located};
 use crate::failure::{Failure, Outcome};
+use crate::project::paths::{resolved, shown, without_dots};
+use crate::project::{Home, Packages};
 
 const EXTENSION: &str = "jmf";
 
@@ -54,6 +56,8 @@ pub enum Subject {
     Import(String),
     /// The bytes at this path.
     Embedded(String),
+    /// What the manifests and the lock file of its project say.
+    Packages,
 }
 
 #[derive(Default)]
@@ -71,6 +75,7 @@ impl Journal {
 #[derive(Default)]
 pub struct FileLoader {
     journal: Rc<Journal>,
+    packages: Rc<Packages>,
     /// The identity of one file, and the text to take for it.
     pretence: Option<(PathBuf, String)>,
 }
@@ -101,6 +106,11 @@ impl FileLoader {
             || self.embedded().iter().any(|file| file.path == path)
     }
 
+    pub fn is_of_dependency(&self, source: &Source) -> bool {
+        let home = || self.packages.home_of(&identity(source.name.as_ref()));
+        !source.is_library && home().is_some_and(|home| home.bounds().is_some())
+    }
+
     pub fn embedded(&self) -> Ref<'_, Vec<Sighting>> {
         self.journal.embedded.borrow()
     }
@@ -118,7 +128,7 @@ impl FileLoader {
 
 impl Loader for FileLoader {
     fn resolve(&self, from: &SourcePath, import: &str) -> Result<SourcePath, String> {
-        let found = find_import(from, import);
+        let found = find_import(from, import, self.packages.home_of(&from.identity));
         self.journal.note(
             from,
             Subject::Import(import.into()),
@@ -141,8 +151,10 @@ impl Loader for FileLoader {
     }
 
     fn embedder(&self, root: &SourcePath) -> Option<Rc<dyn Embedder>> {
-        let (main, journal) = (root.identity.clone(), self.journal.clone());
-        Some(Rc::new(FileEmbedder { main, root: OnceCell::new(), journal }))
+        let home = self.packages.home_of(&root.identity);
+        self.journal.note(root, Subject::Packages, home.as_ref().map(Home::graph));
+        let (main, journal, packages) = (root.identity.clone(), self.journal.clone(), self.packages.clone());
+        Some(Rc::new(FileEmbedder { main, root: OnceCell::new(), journal, packages }))
     }
 }
 
@@ -150,12 +162,15 @@ struct FileEmbedder {
     main: PathBuf,
     root: OnceCell<Option<ProjectRoot>>,
     journal: Rc<Journal>,
+    packages: Rc<Packages>,
 }
 
 impl FileEmbedder {
     fn find_and_read(&self, from: &SourcePath, path: &str) -> Result<Vec<u8>, String> {
-        let root = self.root.get_or_init(|| ProjectRoot::of(&self.main));
-        let file = root.as_ref().ok_or("this program is not in a folder")?.locate(&from.identity, path)?;
+        let home = self.packages.home_of(&from.identity);
+        let dependency = home.as_ref().and_then(Home::bounds).map(ProjectRoot::of_dependency);
+        let root = dependency.as_ref().or_else(|| self.root.get_or_init(|| ProjectRoot::of(&self.main)).as_ref());
+        let file = root.ok_or("this program is not in a folder")?.locate(&from.identity, path)?;
         self.journal.embedded.borrow_mut().push(Sighting::of(&file));
         read_located(&file)
     }
@@ -169,16 +184,36 @@ impl Embedder for FileEmbedder {
     }
 }
 
-fn find_import(from: &SourcePath, import: &str) -> Result<SourcePath, String> {
-    let as_written = imported_path(from, import);
-    let found = from.identity.with_file_name(with_extension(import)).canonicalize();
-    let found = found.map_err(|error| format!("cannot read {}: {}", as_written.display(), describe(&error)))?;
+/// A file beside the importing one comes before a package of its name.
+fn find_import(from: &SourcePath, import: &str, home: Option<Home>) -> Result<SourcePath, String> {
+    let beside = from.identity.with_file_name(with_extension(import));
+    let found = find_file(&beside, &imported_path(from, import), home.as_ref().and_then(Home::bounds));
+    let Some(home) = home.filter(|_| !found.as_ref().is_ok_and(|file| file.identity != from.identity)) else {
+        return found;
+    };
+    let Some(module) = home.module(import).transpose()? else {
+        return found.map_err(|reason| home.hint(import).map_or(reason.clone(), |hint| format!("{reason}; {hint}")));
+    };
+    let file = module.folder.join(with_extension(&module.name));
+    let name = if Path::new(&from.name).is_relative() { shown(&file) } else { file.clone() };
+    find_file(&file, &without_dots(&name), Some(&module.package))
+}
+
+/// Outside `bounds`, the answer is the same whether or not a file is there.
+fn find_file(path: &Path, as_written: &Path, bounds: Option<&Path>) -> Result<SourcePath, String> {
+    let is_outside =
+        |bounds| !without_dots(path).starts_with(bounds) || !resolved(path).is_some_and(|it| it.starts_with(bounds));
+    if bounds.is_some_and(is_outside) {
+        return Err(format!("{} is outside the package", as_written.display()));
+    }
+    let found =
+        path.canonicalize().map_err(|error| format!("cannot read {}: {}", as_written.display(), describe(&error)))?;
     if !found.is_file() {
         return Err(format!("{} is not a file", as_written.display()));
     }
     // Behind a symbolic link, the short name may lead somewhere else.
-    let shown = if identity(&as_written) == found { &as_written } else { &found };
-    Ok(SourcePath { name: shown.to_string_lossy().into_owned(), identity: found })
+    let name = if identity(as_written) == found { as_written } else { &found };
+    Ok(SourcePath { name: name.to_string_lossy().into_owned(), identity: found })
 }
 
 /// Where an import leads, going by the names alone.
@@ -188,16 +223,4 @@ pub fn imported_path(from: &SourcePath, import: &str) -> PathBuf {
 
 fn with_extension(import: &str) -> String {
     if has_source_extension(import.as_ref()) { import.to_owned() } else { format!("{import}.{EXTENSION}") }
-}
-
-fn without_dots(path: &Path) -> PathBuf {
-    let mut short = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if short.file_name().is_some() => drop(short.pop()),
-            _ => short.push(component),
-        }
-    }
-    short
 }

@@ -13,6 +13,7 @@ mod loader;
 mod lsp;
 mod output;
 mod pipeline;
+mod project;
 mod replace;
 mod scratch;
 mod signals;

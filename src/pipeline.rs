@@ -9,7 +9,7 @@ use jmf_typeck::{Checker, Loader, SourcePath, Text};
 
 use crate::failure::{Failure, Outcome, PROGRAM_ERRORS};
 use crate::loader::FileLoader;
-use crate::output;
+use crate::{output, project};
 
 #[derive(clap::Args, Clone, Copy, Hash)]
 pub struct Rules {
@@ -66,11 +66,21 @@ impl Compilation {
         trace: fn(&str),
     ) -> Outcome<Self> {
         let mut timings = Timings::default();
+        project::sync::prepare(path)?;
         let (root, text) = loader.root(path)?;
         let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace };
-        let mut checker = timings.measure("check", || check(root, text, &loader, options));
-        let diagnostics = checker.take_diagnostics();
-        Ok(Self { checker, loader, diagnostics, timings, rules })
+        let checker = timings.measure("check", || check(root, text, &loader, options));
+        let mut compilation = Self { checker, loader, diagnostics: Vec::new(), timings, rules };
+        compilation.gather_diagnostics();
+        Ok(compilation)
+    }
+
+    /// A dependency's warnings are for its authors.
+    pub fn gather_diagnostics(&mut self) {
+        let mut found = self.checker.take_diagnostics();
+        let sources = self.checker.sources();
+        found.retain(|it| it.is_error() || !self.loader.is_of_dependency(&sources[it.span.file]));
+        self.diagnostics.extend(found);
     }
 
     /// Like `check`, but shows the diagnostics and fails on errors.
@@ -84,7 +94,7 @@ impl Compilation {
     pub fn optimize(&mut self, specialize: bool) -> Optimized {
         let (entry, options) = (self.checker.entry(), jmf_optimize::Options { specialize });
         let optimized = self.timings.measure("optimize", || jmf_optimize::optimize(&mut self.checker, entry, options));
-        self.diagnostics.extend(self.checker.take_diagnostics());
+        self.gather_diagnostics();
         if self.rules.deny_dynamic {
             let sources = self.checker.sources();
             let mut denied: Vec<_> = optimized.sites.iter().filter(|site| is_denied(site, sources)).collect();
@@ -112,7 +122,7 @@ impl Compilation {
 
     /// Shows the new diagnostics on standard error, and fails if one is an error.
     pub fn report(&mut self) -> Outcome {
-        self.diagnostics.extend(self.checker.take_diagnostics());
+        self.gather_diagnostics();
         let has_errors = self.has_errors();
         output::diagnostics(&std::mem::take(&mut self.diagnostics), self.checker.sources());
         if has_errors { Err(Failure::Exit(PROGRAM_ERRORS)) } else { Ok(()) }

@@ -44,10 +44,11 @@ impl SourceInputs {
             let text = match subject {
                 Subject::Import(import) => loader.resolve(&file, &import).ok().and(None),
                 Subject::Embedded(path) => embedder.as_ref()?.read(&file, &path).ok().and(None),
-                Subject::Text if index == 0 => {
+                Subject::Packages => {
                     embedder = loader.embedder(&file);
-                    Some(loader.root(program).ok()?.1)
+                    None
                 }
+                Subject::Text if index == 0 => Some(loader.root(program).ok()?.1),
                 Subject::Text => loader.read(&file).ok(),
             };
             loader.journal().last().filter(|again| again.file.identity == file.identity && again.answer == answer)?;

@@ -9,6 +9,7 @@ use crate::cross::{CrossTools, parse_target};
 use crate::failure::{Failure, Outcome};
 use crate::loader::{has_source_extension, identity};
 use crate::pipeline::{Compilation, Rules};
+use crate::project::Project;
 use crate::{output, replace, signals};
 
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub struct Args {
     /// Look for C libraries in this folder too
     #[arg(short = 'L', value_name = "FOLDER")]
     library_folders: Vec<PathBuf>,
-    /// Where to write [default: the file's stem in the current folder; with --emit, standard output]
+    /// Where to write [default: the file's stem in the current folder; for a project, build/NAME; with --emit, standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Send every access through the generic hooks
@@ -44,6 +45,9 @@ pub struct Args {
     target_cpu: Cpu,
     #[command(flatten)]
     rules: Rules,
+    /// Set if the file was not named, but is the main one of this.
+    #[arg(skip)]
+    pub project: Option<Project>,
 }
 
 #[derive(clap::ValueEnum, Clone, Copy)]
@@ -96,7 +100,7 @@ fn show_bulk(compilation: &Compilation, optimized: &Optimized) {
 }
 
 fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome<Optimized> {
-    let target = args.output.clone().unwrap_or_else(|| args.file.file_stem().unwrap_or_default().into());
+    let target = args.executable_path()?;
     check_target(&target, compilation)?;
     let cross_tools = args.other_machine().map(CrossTools::prepare).transpose()?;
     let optimized = compilation.optimized(!args.no_specialize)?;
@@ -108,6 +112,9 @@ fn write_executable(args: &Args, compilation: &mut Compilation) -> Outcome<Optim
     };
     let may_block = replace::is_stream(&target);
     compilation.timings.measure("link", || if may_block { link() } else { signals::deferred(link) })?;
+    if args.project.is_some() && args.output.is_none() {
+        output::remark(&jmf_diagnostics::printable(&format!("Built {}", target.display())));
+    }
     Ok(optimized)
 }
 
@@ -143,6 +150,18 @@ fn check_target(target: &Path, compilation: &Compilation) -> Outcome {
 impl Args {
     fn other_machine(&self) -> Option<&'static Target> {
         self.target.filter(|target| !target.is_host())
+    }
+
+    fn executable_path(&self) -> Outcome<PathBuf> {
+        match (&self.output, &self.project) {
+            (Some(output), _) => Ok(output.clone()),
+            (None, None) => Ok(self.file.file_stem().unwrap_or_default().into()),
+            (None, Some(project)) => {
+                let folder = project.build_folder();
+                std::fs::create_dir_all(&folder).map_err(|error| Failure::file("make", &folder, &error))?;
+                Ok(folder.join(project.manifest()?.name_in(project.root())))
+            }
+        }
     }
 
     fn add_libraries(&self, libraries: &mut Libraries, target: &Path) -> Outcome {

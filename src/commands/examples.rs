@@ -1,5 +1,16 @@
 //! The examples at the end of each command's help.
 
+pub const NEW: &str = "\
+Examples:
+  jmf new shop             Make the folder shop
+  jmf new . --name shop    Use the current folder, which is empty";
+
+pub const ADD: &str = "\
+Examples:
+  jmf add https://example.org/shapes.git --tag v1.0    Then: import 'shapes';
+  jmf add geo --git https://example.org/shapes.git     Under another name
+  jmf add ../shapes                                    From a folder";
+
 pub const CHECK: &str = "\
 Examples:
   jmf check .                                 Check every file under this folder

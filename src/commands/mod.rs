@@ -4,6 +4,8 @@ mod build;
 mod check;
 mod compare;
 mod completions;
+mod defaults;
+mod dependencies;
 mod diagram;
 mod errors;
 mod examples;
@@ -12,6 +14,7 @@ mod explain;
 mod fix;
 mod fmt;
 mod layout;
+mod new;
 mod run;
 mod test;
 
@@ -26,6 +29,7 @@ use crate::loader::has_source_extension;
 const EXAMPLES: &str = "\
 Examples:
   jmf hello.jmf                    Build and run a program
+  jmf new shop                     Start a project, in which commands need no file
   jmf run sort.jmf -- -r in.txt    Pass arguments to it
   jmf build sort.jmf -o bin/sort   Write an executable
   jmf check . --format short       Check every file under this folder
@@ -40,6 +44,18 @@ Exit status: 0 success; 1 the program has errors; 2 wrong usage, or a file or th
 #[derive(Parser)]
 #[command(name = "jmf", version, after_help = EXAMPLES)]
 pub enum Command {
+    /// Make a project with a test and a CI file
+    #[command(after_help = examples::NEW)]
+    New(new::Args),
+    /// Add a dependency to the project, from a git URL or a folder
+    #[command(after_help = examples::ADD)]
+    Add(dependencies::AddArgs),
+    /// Take a dependency out of the project
+    Remove(dependencies::RemoveArgs),
+    /// Pin dependencies to what their branches and tags now name
+    Update(dependencies::UpdateArgs),
+    /// Fetch the dependencies that are missing, as compiling would
+    Fetch(dependencies::FetchArgs),
     /// Report the errors in files, and in the .jmf files under folders
     #[command(after_help = examples::CHECK)]
     Check(check::Args),
@@ -85,7 +101,7 @@ pub fn parse(mut arguments: Vec<OsString>) -> Command {
     if arguments.get(1).is_some_and(|first| names_program(first.as_ref())) {
         arguments.insert(1, "run".into());
     }
-    Command::parse_from(arguments)
+    defaults::parse(arguments)
 }
 
 /// A script that starts with `#!` need not have the extension, but arrives with its folder.
@@ -96,6 +112,11 @@ fn names_program(argument: &Path) -> bool {
 impl Command {
     pub fn execute(self) -> Outcome {
         match self {
+            Self::New(args) => new::execute(args),
+            Self::Add(args) => dependencies::add(args),
+            Self::Remove(args) => dependencies::remove(args),
+            Self::Update(args) => dependencies::update(args),
+            Self::Fetch(args) => dependencies::fetch(args),
             Self::Check(args) => check::execute(args),
             Self::Build(args) => build::execute(args),
             Self::Run(args) => run::execute(args),

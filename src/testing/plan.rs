@@ -42,7 +42,7 @@ pub fn with_tests(file: &Path, rules: Rules) -> Outcome<(Compilation, Vec<Test>)
     let mut compilation = Compilation::check(file, rules)?;
     let tests = compilation.checker.tests();
     compilation.checker.enter_through_tests(&tests);
-    compilation.diagnostics.extend(compilation.checker.take_diagnostics());
+    compilation.gather_diagnostics();
     let sources = compilation.checker.sources();
     let line = |test: &jmf_typeck::Test| sources[test.span.file].line(test.span.start);
     let tests = tests.iter().map(|test| Test { name: test.name.to_string(), line: line(test) }).collect();

@@ -23,6 +23,7 @@ mod library;
 #[path = "../support/machine.rs"]
 mod machine;
 mod memory;
+mod packages;
 #[path = "../support/process.rs"]
 mod process;
 mod project;

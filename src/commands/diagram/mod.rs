@@ -24,7 +24,9 @@ pub struct Args {
     rules: Rules,
 }
 
-pub fn execute(args: Args) -> Outcome {
+pub fn execute(mut args: Args) -> Outcome {
+    // In a project there is a file by default.
+    args.file.take_if(|_| args.kernel);
     let empty = Path::new("Kernel");
     let mut compilation = match &args.file {
         Some(file) => Compilation::check(file, args.rules)?,
