@@ -13,6 +13,7 @@ mod loader;
 mod lsp;
 mod output;
 mod pipeline;
+mod profile;
 mod project;
 mod replace;
 mod scratch;

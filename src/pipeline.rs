@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use jmf_diagnostics::{Diagnostic, Id, Sources};
-use jmf_optimize::{Optimized, Resolution, Site};
+use jmf_optimize::{Guide, Optimized, Resolution, Site};
 use jmf_typeck::{Checker, Loader, SourcePath, Text};
 
 use crate::failure::{Failure, Outcome, PROGRAM_ERRORS};
@@ -28,6 +28,8 @@ pub struct Compilation {
     /// Those that have not been shown yet.
     pub diagnostics: Vec<Diagnostic>,
     pub timings: Timings,
+    /// For the next optimisation.
+    pub guide: Guide,
     rules: Rules,
 }
 
@@ -70,7 +72,8 @@ impl Compilation {
         let (root, text) = loader.root(path)?;
         let options = jmf_typeck::Options { hook_steps: rules.hook_steps, trace };
         let checker = timings.measure("check", || check(root, text, &loader, options));
-        let mut compilation = Self { checker, loader, diagnostics: Vec::new(), timings, rules };
+        let mut compilation =
+            Self { checker, loader, diagnostics: Vec::new(), timings, guide: Guide::default(), rules };
         compilation.gather_diagnostics();
         Ok(compilation)
     }
@@ -93,7 +96,9 @@ impl Compilation {
     /// The program must have no errors so far.
     pub fn optimize(&mut self, specialize: bool) -> Optimized {
         let (entry, options) = (self.checker.entry(), jmf_optimize::Options { specialize });
-        let optimized = self.timings.measure("optimize", || jmf_optimize::optimize(&mut self.checker, entry, options));
+        let (checker, guide) = (&mut self.checker, std::mem::take(&mut self.guide));
+        let optimized =
+            self.timings.measure("optimize", || jmf_optimize::optimize_guided(checker, entry, options, guide));
         self.gather_diagnostics();
         if self.rules.deny_dynamic {
             let sources = self.checker.sources();

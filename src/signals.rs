@@ -6,9 +6,10 @@ use std::sync::{Arc, LazyLock};
 use signal_hook::consts::TERM_SIGNALS;
 use signal_hook::{flag, low_level};
 
+static SIGNALS: LazyLock<Signals> = LazyLock::new(Signals::watch);
+
 /// A signal to stop waits until `work` has returned, so `work` must be short.
 pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
-    static SIGNALS: LazyLock<Signals> = LazyLock::new(Signals::watch);
     SIGNALS.may_stop.store(false, SeqCst);
     let result = work();
     SIGNALS.may_stop.store(true, SeqCst);
@@ -16,6 +17,17 @@ pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
         let _ = low_level::emulate_default_handler(signal as i32);
     }
     result
+}
+
+/// A signal to stop does not end the process, but is left for `work` to take and to act on.
+#[cfg(unix)]
+pub fn intercepted<T>(work: impl FnOnce(&dyn Fn() -> Option<i32>) -> T) -> T {
+    let take = || Some(SIGNALS.pending.swap(0, SeqCst) as i32).filter(|&signal| signal != 0);
+    deferred(|| {
+        let result = work(&take);
+        take();
+        result
+    })
 }
 
 /// Turns a limit on the size of files into an error of the write, in place of a signal that ends the process.

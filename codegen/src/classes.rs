@@ -20,6 +20,11 @@ pub enum ClassTest {
     Table(u32),
 }
 
+/// The class that each index in a header stands for.
+pub fn classes_by_index(program: &Program, executable: &Executable) -> Vec<ClassId> {
+    Classes::new(program, executable).in_order
+}
+
 impl Classes {
     /// Each class comes just before those whose first superclass it is. The runtime needs `Str` to be first.
     pub fn new(program: &Program, executable: &Executable) -> Classes {

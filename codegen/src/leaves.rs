@@ -73,7 +73,7 @@ pub fn stride(program: &Program, ty: ClassId) -> u32 {
 pub fn object_size(program: &Program, class: ClassId) -> u32 {
     match class {
         ClassId::INT | ClassId::FLOAT | ClassId::BOOL | ClassId::STR => HEADER_SIZE + 8,
-        _ => program[class].layout.size(),
+        _ => program[class].layout.size() + program.trailer_size(class),
     }
 }
 

@@ -18,6 +18,7 @@ mod symbols;
 mod target;
 mod unions;
 
+pub use classes::classes_by_index;
 pub use emit::compile;
 pub use error::Error;
 pub use link::{Libraries, link, link_by, link_with};

@@ -84,6 +84,11 @@ impl<'world, 'rules> Machine<'world, 'rules> {
 
     pub fn call(&mut self, function: FuncId, args: &[Value]) -> Step<Value> {
         let body = jmf_mop::body(self.world, function)?;
+        if let Rules::Folding(folding) = &mut self.rules
+            && !folding.may_call(self.world.program(), function, args)
+        {
+            return Err(Cause::NotConstant.into());
+        }
         let (depth, base, frames) = (self.depth, self.registers.len(), self.frames.len());
         self.depth += usize::from(matches!(self.program()[function].origin, Origin::Instance { .. }));
         // Accessors alone can recurse too, as when `noOperationFound` is itself not found.
@@ -191,6 +196,7 @@ impl<'world, 'rules> Machine<'world, 'rules> {
                 self.call_library(KnownFunction::FailFrozen, &[Value::Object(message)])
             }
             Op::CheckNull(_) | Op::CheckMutable(_) => Ok(Value::Null),
+            Op::Probe(_) | Op::Seldom => unreachable!("only the optimiser sees {:?}", inst.op),
             Op::Narrow(_) | Op::Closure(_) | Op::Allocate(_) | Op::Staged(_) => {
                 unreachable!("{:?} outside a template", inst.op)
             }

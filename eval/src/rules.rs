@@ -1,6 +1,6 @@
 //! What an evaluation may do, and how much of it.
 
-use jmf_ir::{ClassId, FieldId, GlobalId, KnownSlot, ObjectId, Program};
+use jmf_ir::{ClassId, FieldId, FuncId, GlobalId, KnownSlot, ObjectId, Program, Value};
 
 use crate::Host;
 
@@ -17,6 +17,11 @@ pub enum Rules<'a> {
 pub trait Folding {
     /// Whether this part of a compile-time object, which is not `const`, keeps its value while the program runs.
     fn stays_unchanged(&mut self, object: ObjectId, place: Place) -> bool;
+
+    /// Whether this call may be made now, and so never by the running program.
+    fn may_call(&mut self, _program: &Program, _function: FuncId, _args: &[Value]) -> bool {
+        true
+    }
 }
 
 /// Memory that loads and stores name. Two different places never overlap.
@@ -36,7 +41,7 @@ pub fn is_constant(program: &Program, object: ObjectId, field: FieldId) -> bool 
     };
     let is_open = || {
         let flag = program.known_field(class, KnownSlot::ClassOpen);
-        flag.is_some_and(|flag| program.heap[object].slots[program[flag].slot as usize] == jmf_ir::Value::Bool(true))
+        flag.is_some_and(|flag| program.heap[object].slots[program[flag].slot as usize] == Value::Bool(true))
     };
     program[class].is_value || program[field].spec.is_const && !(lists_members() && is_open())
 }

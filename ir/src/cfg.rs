@@ -137,11 +137,14 @@ pub fn doomed_blocks(function: &Function) -> IndexVec<BlockId, bool> {
     doomed
 }
 
-/// The doomed blocks, and those entered only by an error.
+/// The doomed blocks, those entered only by an error, and those that a profile has marked.
 pub fn cold_blocks(function: &Function) -> IndexVec<BlockId, bool> {
     let mut cold = doomed_blocks(function);
     for handler in function.blocks.iter().filter_map(|block| block.handler) {
         cold[handler] = true;
+    }
+    for (is_cold, block) in cold.iter_mut().zip(&function.blocks) {
+        *is_cold |= block.insts.iter().any(|inst| inst.op == crate::Op::Seldom);
     }
     cold
 }

@@ -14,6 +14,7 @@ mod nullable;
 mod op;
 mod prim;
 mod print;
+mod probes;
 mod processor;
 mod program;
 mod searches;
@@ -35,6 +36,7 @@ pub use layout::{BUFFER_HEADER_SIZE, Field, FieldId, FieldSpec, HEADER_SIZE, Lay
 pub use nullable::Flagged;
 pub use op::{Constant, Op, Staged};
 pub use prim::{Effect, Prim};
+pub use probes::{Identity, Probe, ProbedClass, Probes, Stretch};
 pub use processor::Processor;
 pub use program::{FuncId, FunctionInfo, Global, GlobalId, Loc, LocId, Origin, Program, Signature};
 pub use selector::{Access, Receiver, Selector, SelectorId, Site};

@@ -2,7 +2,7 @@
 
 use jmf_diagnostics::Symbol;
 
-use crate::{Applied, ClassId, Effect, FieldId, FuncId, GlobalId, ObjectId, Prim, SelectorId, Value};
+use crate::{Applied, ClassId, Effect, FieldId, FuncId, GlobalId, ObjectId, Prim, Probe, SelectorId, Value};
 
 /// Every instruction has a result; where it has nothing to give, that is typed `Null` and never used. The type of
 /// a value fixes its representation, and an operand has the representation that its use expects.
@@ -74,6 +74,11 @@ pub enum Op {
 
     /// Only in templates.
     Staged(Staged),
+
+    /// Only in a program that is being profiled.
+    Probe(Probe),
+    /// Does nothing but say that a profile saw its block run seldom. Only the optimiser writes it.
+    Seldom,
 }
 
 /// What is done when a template is instantiated. Each `const` of a body has a type parameter of its own, whose argument
@@ -103,6 +108,7 @@ impl Op {
             Op::Const(_) | Op::Pack(_) | Op::Skip(_) | Op::Is(_) | Op::IsExactly(_) => Effect::Pure,
             Op::Staged(Staged::Read(_)) => Effect::Pure,
             Op::Staged(_) => Effect::Anything,
+            Op::Probe(_) | Op::Seldom => Effect::External,
             Op::Convert | Op::Assume(_) | Op::BufferLength => Effect::Guarded,
             Op::Load(_) | Op::LoadCell(_) | Op::LoadElement(_) | Op::LoadGlobal(_) => Effect::Reads,
             Op::Make(_) | Op::MakeBuffer(_) | Op::Closure(_) | Op::Allocate(_) => Effect::Allocates,

@@ -111,6 +111,8 @@ impl Program {
             Op::StoreElement(_) => "storeElement".into(),
             Op::LoadGlobal(global) => format!("loadGlobal {}", self[global].name),
             Op::StoreGlobal(global) => format!("storeGlobal {}", self[global].name),
+            Op::Probe(probe) => format!("probe {probe:?}"),
+            Op::Seldom => "seldom".into(),
             Op::CheckNull(_) => "checkNull".into(),
             Op::CheckMutable(_) => "checkMutable".into(),
         }

@@ -11,8 +11,8 @@ use crate::flags::FlagTable;
 use crate::namesakes::Namesakes;
 use crate::searches::Indexes;
 use crate::{
-    Class, ClassId, ClassKind, Field, FieldId, FieldSpec, Function, Heap, KnownClass, Receiver, Selector, SelectorId,
-    Site, TemplateId, TypeList, Value,
+    Class, ClassId, ClassKind, Field, FieldId, FieldSpec, Function, Heap, KnownClass, Probes, Receiver, Selector,
+    SelectorId, Site, TemplateId, TypeList, Value,
 };
 
 index_vec::define_index_type! { pub struct FuncId = u32; }
@@ -79,6 +79,8 @@ pub struct Program {
     pub processor: crate::Processor,
     /// By the span of the location that has `is_site`.
     pub sites: FxHashMap<Span, Site>,
+    /// Only while the program is built to be profiled.
+    pub probes: Option<Probes>,
     pub(crate) type_lists: IndexSet<Arc<[ClassId]>, FxBuildHasher>,
     pub(crate) classes_by_kind: FxHashMap<ClassKind, ClassId>,
     pub(crate) known_classes: FxHashMap<KnownClass, ClassId>,
@@ -105,6 +107,7 @@ impl Default for Program {
             heap: Heap::default(),
             processor: crate::Processor::default(),
             sites: FxHashMap::default(),
+            probes: None,
             type_lists: TypeList::predefined().into_iter().collect(),
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),
             known_classes: FxHashMap::default(),

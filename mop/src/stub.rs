@@ -8,6 +8,7 @@ use jmf_ir::{
     Selector, SelectorId, Signature, Term, TypeList, Value, ValueId,
 };
 
+use crate::probes::Watch;
 use crate::{Outcome, World, is_hidden, source_name};
 
 pub fn accessor(program: &mut Program, mut receiver: Receiver, selector: SelectorId) -> FuncId {
@@ -48,11 +49,22 @@ pub fn body(world: &mut dyn World, function: FuncId) -> Outcome<Arc<Function>> {
             let class = class_of(world.program(), receiver);
             world.finish(class)?;
             let signature = signature(world, function);
-            Stub::new(world, receiver, selector, signature).build()?
+            Stub::new(world, receiver, selector, signature).build(false)?
         }
     });
     world.program_mut().functions[function].body = Some(body.clone());
     Ok(body)
+}
+
+/// The body of an accessor, written anew so that it counts what it does.
+pub(crate) fn watched(
+    world: &mut dyn World,
+    id: FuncId,
+    receiver: Receiver,
+    selector: SelectorId,
+) -> Outcome<Function> {
+    let signature = signature(world, id);
+    Stub::new(world, receiver, selector, signature).build(true)
 }
 
 fn class_of(program: &Program, receiver: Receiver) -> ClassId {
@@ -88,6 +100,7 @@ pub(crate) struct Stub<'a> {
     pub computed_name: Option<ValueId>,
     /// The arguments, or the one list of them.
     pub args: Vec<ValueId>,
+    pub watch: Option<Watch>,
 }
 
 impl<'a> Stub<'a> {
@@ -102,15 +115,18 @@ impl<'a> Stub<'a> {
         if let Receiver::ClassObject(object) = receiver {
             target = code.constant(Value::Class(object), class);
         }
-        Stub { world, code, receiver, class, selector, target, computed_name, args }
+        Stub { world, code, receiver, class, selector, target, computed_name, args, watch: None }
     }
 
-    fn build(mut self) -> Outcome<Function> {
+    fn build(mut self, is_watched: bool) -> Outcome<Function> {
         if let Some(name) = self.computed_name {
             self.check_not_null(name, "the name of a member is null");
         }
         if self.selector.args.is_none() {
             self.check_not_null(self.args[0], "the list of arguments is null");
+        }
+        if is_watched {
+            self.start_watching();
         }
         match self.selector.access {
             _ if self.class == ClassId::LATE => self.access_late_instance(),
@@ -244,6 +260,7 @@ impl<'a> Stub<'a> {
 
     /// Returns a value, checked against the type that the access promised.
     pub fn give(&mut self, value: ValueId) {
+        self.count_access(value);
         let result = self.selector.result;
         let source = self.selector.name.map(|name| format!("from '{}'", source_name(name)));
         let purpose = |_: &Program| source.unwrap_or("as the result".into());

@@ -4,10 +4,12 @@
 mod assumptions;
 mod bulk;
 mod forecast;
+mod guidance;
 mod optimizer;
 mod outlining;
 mod outside;
 mod passes;
+mod plans;
 mod reachability;
 mod receivers;
 mod report;
@@ -21,6 +23,7 @@ use jmf_mop::World;
 use rustc_hash::FxHashMap;
 
 pub use bulk::Bulk;
+pub use guidance::{Guide, class_label};
 pub use report::{Resolution, Site};
 
 use optimizer::Optimizer;
@@ -48,12 +51,18 @@ impl Optimized {
 }
 
 pub fn optimize(world: &mut dyn World, entry: FuncId, options: Options) -> Optimized {
+    optimize_guided(world, entry, options, Guide::default())
+}
+
+pub fn optimize_guided(world: &mut dyn World, entry: FuncId, options: Options, guide: Guide) -> Optimized {
     let mut optimizer = Optimizer::new(world, options);
+    optimizer.guide = Arc::new(guide);
     let Reached { mut executable, causes, .. } = optimizer.converge(entry);
     let sites = optimizer.sites(&executable);
     let accessors = sites.iter().flat_map(|site| &site.accessors);
     let accessors = accessors.filter_map(|&id| Some((id, optimizer.known_code(id)?))).collect();
     optimizer.polish(&mut executable);
+    guidance::mark_seldom_blocks(optimizer.program(), &optimizer.guide, &mut executable);
     outlining::cut_huge_functions(optimizer.world.program_mut(), &mut executable);
     executable.outside.imports = outside::imports(optimizer.world, &executable);
     Optimized { executable, sites, accessors, causes }

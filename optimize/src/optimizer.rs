@@ -8,7 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Options;
 use crate::assumptions::{Assumption, Knowledge};
+use crate::guidance::Guide;
 use crate::passes::{self, Summaries, Summary};
+use crate::plans::Plans;
 use crate::reachability::{Reached, reach};
 use crate::receivers::Receivers;
 use crate::report::{Note, Verdict};
@@ -17,11 +19,13 @@ use crate::specialise;
 pub(crate) struct Optimizer<'w> {
     pub world: &'w mut dyn World,
     pub options: Options,
+    pub guide: Arc<Guide>,
     pub knowledge: Knowledge,
     pub receivers: Receivers,
     /// Calls that were made ahead of time in this round.
     pub folded: FxHashMap<(FuncId, Vec<Value>), Folded>,
     pub summaries: Summaries,
+    pub plans: Plans,
     /// `None` while the function is being optimised.
     done: FxHashMap<FuncId, Option<Arc<Compiled>>>,
     prepared: FxHashSet<FuncId>,
@@ -68,10 +72,12 @@ impl<'w> Optimizer<'w> {
         Optimizer {
             world,
             options,
+            guide: Arc::default(),
             knowledge: Knowledge::default(),
             receivers: Receivers::default(),
             folded: FxHashMap::default(),
             summaries: Summaries::default(),
+            plans: Plans::default(),
             done: FxHashMap::default(),
             prepared: FxHashSet::default(),
         }
@@ -130,7 +136,7 @@ impl<'w> Optimizer<'w> {
     /// The body as the checker made it, with the representation of each of its types known.
     pub fn source(&mut self, id: FuncId) -> Arc<Function> {
         let signature = jmf_mop::signature(self.world, id);
-        let body = jmf_mop::body(self.world, id).unwrap_or_else(|_| {
+        let body = jmf_mop::probed_body(self.world, id).unwrap_or_else(|_| {
             // The error has been reported, so this code is never run.
             Arc::new(Builder::new(&self.program()[signature.params], signature.result).finish())
         });

@@ -255,6 +255,12 @@ routines! {
     /// Only on aarch64. It goes on to the C function in `Thread::c_caller_stack`, with `Thread::c_caller_frame` as the
     /// address for a large result, and gives both cells their usual meaning.
     CallC "jmf_call_c",
+    /// These five are probes. Each takes what its `jmf_ir::Probe` holds, and then its operands.
+    StartCounting "jmf_start_counting",
+    CountReceiver "jmf_count_receiver",
+    CountInstance "jmf_count_instance",
+    CountAccess "jmf_count_access",
+    CountReadsAsWrites "jmf_count_reads_as_writes",
 }
 
 impl Routine {

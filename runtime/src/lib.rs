@@ -21,6 +21,8 @@ pub mod request;
 pub mod stray_bytes;
 #[cfg(not(embedded))]
 pub mod system;
+#[allow(unsafe_code)]
+pub mod tallies;
 pub mod text;
 pub mod trace;
 #[cfg(native)]

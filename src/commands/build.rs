@@ -10,7 +10,7 @@ use crate::failure::{Failure, Outcome};
 use crate::loader::{has_source_extension, identity};
 use crate::pipeline::{Compilation, Rules};
 use crate::project::Project;
-use crate::{output, replace, signals};
+use crate::{output, profile, replace, signals};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,6 +31,9 @@ pub struct Args {
     /// Send every access through the generic hooks
     #[arg(long, conflicts_with = "deny_dynamic")]
     no_specialize: bool,
+    /// Inline, dispatch and lay out code as suits the run that `jmf profile --format json` recorded in this file
+    #[arg(long, value_name = "PROFILE")]
+    profile: Option<PathBuf>,
     /// Write a listing instead of an executable
     #[arg(long, value_enum, value_name = "LISTING")]
     emit: Option<Emit>,
@@ -78,6 +81,12 @@ pub fn execute(args: Args) -> Outcome {
     let processor = args.target.map(|target| target.processor).unwrap_or_default();
     let mut compilation = Compilation::check_for(processor, &args.file, args.rules)?;
     compilation.report()?;
+    if let Some(profile) = &args.profile {
+        if args.output.as_deref().map(identity) == Some(identity(profile)) {
+            return Err(also_an_input(profile));
+        }
+        compilation.guide = profile::guide(profile, &compilation.checker)?;
+    }
     let optimized = match args.emit {
         Some(emit) => write_listing(&args, emit, &mut compilation)?,
         None => write_executable(&args, &mut compilation)?,
@@ -136,7 +145,7 @@ pub fn deliver(text: &str, target: Option<&Path>, compilation: &Compilation) -> 
     replace::write(target, text.as_bytes())
 }
 
-fn check_target(target: &Path, compilation: &Compilation) -> Outcome {
+pub fn check_target(target: &Path, compilation: &Compilation) -> Outcome {
     let obstacle = if has_source_extension(&identity(target)) || compilation.loader.has_read(target) {
         "is the name of a source file"
     } else if target.is_dir() {
@@ -145,6 +154,10 @@ fn check_target(target: &Path, compilation: &Compilation) -> Outcome {
         return Ok(());
     };
     Err(Failure::Environment(format!("{} {obstacle}; choose another output with -o", target.display())))
+}
+
+fn also_an_input(target: &Path) -> Failure {
+    Failure::Environment(format!("{} is also an input; choose another output with -o", target.display()))
 }
 
 impl Args {
@@ -170,8 +183,7 @@ impl Args {
         };
         (libraries.files, libraries.folders) = (found(&self.objects)?, found(&self.library_folders)?);
         if libraries.files.contains(&identity(target)) {
-            let message = format!("{} is also an input; choose another output with -o", target.display());
-            return Err(Failure::Environment(message));
+            return Err(also_an_input(target));
         }
         libraries.names.extend_from_slice(&self.libraries);
         Ok(())

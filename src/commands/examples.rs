@@ -64,6 +64,14 @@ Examples:
   jmf layout game.jmf                                  Map every class
   jmf layout game.jmf Particle --format svg > p.svg    Draw one";
 
+pub const PROFILE: &str = "\
+It exits as the program does. Where JSON or a picture goes to standard output, the program's own goes to standard error.
+
+Examples:
+  jmf profile sim.jmf -- 1000               A table for each class
+  jmf profile sim.jmf -o heat.svg           A heat map over the layouts
+  jmf profile sim.jmf -o sim.json           A profile for `jmf build --profile`";
+
 pub const EXPAND: &str = "\
 A + marks what compile-time code added, and a - what it removed.
 

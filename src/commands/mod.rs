@@ -15,6 +15,7 @@ mod fix;
 mod fmt;
 mod layout;
 mod new;
+mod profile;
 mod run;
 mod test;
 
@@ -71,6 +72,9 @@ pub enum Command {
     /// Show the bytes of each class, and which of them each slot touches
     #[command(after_help = examples::LAYOUT)]
     Layout(layout::Args),
+    /// Run a program, and count how it uses each slot
+    #[command(after_help = examples::PROFILE)]
+    Profile(profile::Args),
     /// Show each class as its hooks have left it
     #[command(after_help = examples::EXPAND)]
     Expand(expand::Args),
@@ -122,6 +126,7 @@ impl Command {
             Self::Run(args) => run::execute(args),
             Self::Explain(args) => explain::execute(args),
             Self::Layout(args) => layout::execute(args),
+            Self::Profile(args) => profile::execute(args),
             Self::Expand(args) => expand::execute(args),
             Self::Compare(args) => compare::execute(args),
             Self::Diagram(args) => diagram::execute(args),

@@ -18,6 +18,7 @@ mod files;
 mod fix;
 mod fmt;
 mod foreign;
+mod guided;
 mod layout;
 mod library;
 #[path = "../support/machine.rs"]
@@ -26,6 +27,7 @@ mod memory;
 mod packages;
 #[path = "../support/process.rs"]
 mod process;
+mod profile;
 mod project;
 mod remote;
 mod rows;

@@ -5,6 +5,7 @@ mod compile;
 mod dynamic;
 mod editor;
 mod formats;
+mod guided;
 mod hooks;
 mod io;
 mod java;
@@ -48,6 +49,7 @@ pub fn all() -> Outcome<Vec<Suite>> {
     Ok(vec![
         java::suite()?,
         java::cpp_suite()?,
+        guided::suite()?,
         hooks::suite(),
         collections::suite(),
         rows::suite(),

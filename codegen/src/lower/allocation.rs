@@ -98,6 +98,7 @@ impl Lowering<'_, '_> {
                 self.clear(Region::Field(field), object, program[field].offset, size);
             }
         }
+        self.clear(Region::Other, object, program[class].layout.size(), program.trailer_size(class));
         self.note_new(inst);
         object
     }

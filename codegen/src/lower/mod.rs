@@ -11,6 +11,7 @@ mod fields;
 mod frame;
 mod memory;
 mod prims;
+mod probes;
 mod rewrites;
 mod switches;
 mod unions;
@@ -122,7 +123,8 @@ impl<'b> Lowering<'_, 'b> {
     fn lower_inst(&mut self, inst: &Inst) {
         self.builder.set_srcloc(SourceLoc::new(inst.loc.raw()));
         let result = match inst.op {
-            Op::Const(_) | Op::Assume(_) => return,
+            Op::Const(_) | Op::Assume(_) | Op::Seldom => return,
+            Op::Probe(probe) => return self.probe(probe, inst),
             Op::Convert if self.roots.sources[inst.result] != Source::Own => return,
             Op::Convert => self.convert(inst),
             Op::Prim(prim) => self.prim(prim, inst),

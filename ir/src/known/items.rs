@@ -143,6 +143,11 @@ known! {
         AdaptBinary "_adaptBinary",
         Conceal "_conceal",
 
+        // What a metaclass tells the profiler.
+        CountAsNew "_countAsNew",
+        CountReads "_countReads",
+        CountWrites "_countWrites",
+
         // Open classes.
         CurrentChoice "_currentChoice",
         InvokeAdded "_invokeAdded",

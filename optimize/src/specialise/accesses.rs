@@ -31,7 +31,7 @@ impl Specialiser<'_, '_> {
         } else if spelt.args.is_none() {
             self.degrade(Verdict::ComputedArguments);
         }
-        self.resolve(selector, &operands, is_site)
+        self.resolve_by_profile(selector, &operands, is_site)
     }
 
     /// A dispatch in inlined code, whose receiver may be better known now.
@@ -87,7 +87,7 @@ impl Specialiser<'_, '_> {
         self.optimizer.world.program_mut().selector(selector)
     }
 
-    fn resolve(&mut self, selector: SelectorId, operands: &[ValueId], is_site: bool) -> ValueId {
+    pub fn resolve(&mut self, selector: SelectorId, operands: &[ValueId], is_site: bool) -> ValueId {
         let mut operands = Args::from_slice(operands);
         operands[0] = self.unboxed(operands[0]);
         operands[0] = self.known_case(operands[0]);

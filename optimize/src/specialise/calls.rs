@@ -204,7 +204,9 @@ impl Specialiser<'_, '_> {
         if matches!(self.program()[callee].origin, Origin::Accessor { .. }) {
             self.degrade(compiled.record.verdict);
         }
-        if self.inliner.inlines(self.program(), self.context, callee, &compiled, &self.arguments(args)) {
+        let by_default =
+            || self.inliner.inlines(self.program(), self.context, callee, &compiled, &self.arguments(args));
+        if self.inlines_by_profile(callee, &compiled).unwrap_or_else(by_default) {
             self.inline(&compiled.function, args, Stage::Optimised)
         } else {
             self.leave_call(callee, args)

@@ -1,23 +1,25 @@
 //! Makes calls on constants ahead of time, with the evaluator.
 
 use jmf_eval::{Folding, Limits, Place, Rules};
-use jmf_ir::{FuncId, ObjectId, ValueId};
+use jmf_ir::{FuncId, ObjectId, Program, Value, ValueId};
 
 use super::Specialiser;
 use crate::assumptions::{Assumption, Knowledge};
 use crate::optimizer::Optimizer;
+use crate::plans::Plans;
 
 const FOLDING_LIMITS: Limits = Limits { steps: 1_000_000, frames: 500, bytes: 4 << 20 };
 
 /// Tells the evaluator what it may read ahead of time, and remembers what it did read.
 pub(super) struct Reads<'a> {
     knowledge: Option<&'a Knowledge>,
+    plans: Option<&'a mut Plans>,
     assumptions: Vec<Assumption>,
 }
 
 impl Reads<'_> {
     pub fn none() -> Self {
-        Reads { knowledge: None, assumptions: Vec::new() }
+        Reads { knowledge: None, plans: None, assumptions: Vec::new() }
     }
 }
 
@@ -25,6 +27,10 @@ impl Folding for Reads<'_> {
     fn stays_unchanged(&mut self, object: ObjectId, place: Place) -> bool {
         self.assumptions.push(Assumption::Unchanged(object, place));
         self.knowledge.is_some_and(|knowledge| !knowledge.may_change(object, place))
+    }
+
+    fn may_call(&mut self, program: &Program, function: FuncId, args: &[Value]) -> bool {
+        self.plans.as_mut().is_none_or(|plans| !plans.is_counted(program, function, args))
     }
 }
 
@@ -44,7 +50,8 @@ impl Specialiser<'_, '_> {
         let key = (callee, args.filter(|args| !args.is_empty())?);
         let optimizer = &mut *self.optimizer;
         let (value, assumptions) = optimizer.folded.entry(key).or_insert_with_key(|(_, args)| {
-            let mut reads = Reads { knowledge: Some(&optimizer.knowledge), assumptions: Vec::new() };
+            let (knowledge, plans) = (Some(&optimizer.knowledge), Some(&mut optimizer.plans));
+            let mut reads = Reads { knowledge, plans, assumptions: Vec::new() };
             let result =
                 jmf_eval::evaluate(optimizer.world, callee, args, Rules::Folding(&mut reads), FOLDING_LIMITS).result;
             let heap = &mut optimizer.world.program_mut().heap;

@@ -48,6 +48,7 @@ impl Specialiser<'_, '_> {
     fn instruction(&mut self, op: Op, args: &[ValueId], ty: ClassId) -> ValueId {
         match op {
             Op::Const(value) => self.constant(value, ty),
+            Op::Probe(probe) => self.probe(probe, args),
             Op::Prim(prim) => self.primitive(prim, args, ty),
             Op::Convert => self.convert(args[0], ty),
             Op::Cast(purpose) => self.cast(args, ty, purpose),

@@ -1,7 +1,7 @@
 //! The routines that generated code calls, by their symbols.
 
 use super::arch::entry::{entries, entry, preserving_entries, throwing_entries};
-use super::{bytes, callbacks, coroutines, network, outside, requests, strings, unwind};
+use super::{bytes, callbacks, coroutines, counting, network, outside, requests, strings, unwind};
 
 preserving_entries! {
     "jmf_refill" => super::refill,
@@ -50,6 +50,11 @@ entries! {
     "jmf_switch_stack" => coroutines::switch_stack,
     "jmf_free_stack" => coroutines::free_stack,
     "jmf_keep_trace" => unwind::keep_trace,
+    "jmf_start_counting" => counting::start,
+    "jmf_count_receiver" => counting::receiver,
+    "jmf_count_instance" => counting::made,
+    "jmf_count_access" => counting::access,
+    "jmf_count_reads_as_writes" => counting::reads_are_writes,
     "jmf_network" => network::network,
     "jmf_system" => requests::system,
     "jmf_system_text" => requests::system_text,

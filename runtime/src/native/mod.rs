@@ -5,6 +5,7 @@ mod bytes;
 mod callbacks;
 mod console;
 mod coroutines;
+mod counting;
 mod entry;
 mod failure;
 pub mod files;

@@ -59,6 +59,18 @@ impl ClassMap {
         }
     }
 
+    /// Keeps only where each slot is read from, without the view's own fields and what else all slots go through.
+    pub fn look_past_view(&mut self) {
+        let is_shared = |label: &String| self.slots.iter().all(|slot| slot.get.iter().any(|it| it.label == *label));
+        let labels = self.slots.iter().take(1).flat_map(|slot| &slot.get).map(|place| place.label.clone());
+        let shared: Vec<_> = labels.filter(|label| self.slots.len() > 1 && is_shared(label)).collect();
+        for slot in &mut self.slots {
+            slot.get.retain(|place| place.field.is_none() && !shared.contains(&place.label));
+            slot.set.clear();
+        }
+        self.regions.clear();
+    }
+
     /// As in `24 bytes, 3 of them padding`.
     pub fn summary(&self) -> String {
         let gaps = self.regions.iter().filter(|region| matches!(region.content, Content::Padding));

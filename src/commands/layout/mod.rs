@@ -1,6 +1,7 @@
 //! `jmf layout`
 
 mod bits;
+mod heat;
 mod map;
 mod picture;
 mod places;
@@ -14,6 +15,7 @@ use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
 use crate::pipeline::{Compilation, Rules};
+pub use heat::{Heat, SlotHeat};
 use map::{ClassMap, Content};
 use places::Place;
 
@@ -53,9 +55,17 @@ pub fn execute(args: Args) -> Outcome {
     let text = match args.format {
         FormatName::Text => maps.iter().map(text::describe).collect::<Vec<_>>().join("\n"),
         FormatName::Json => maps.iter().map(json_line).collect(),
-        FormatName::Svg => picture::draw(&maps),
+        FormatName::Svg => picture::draw(&maps, &[]),
     };
     super::build::deliver(&text, args.output.as_deref(), &compilation)
+}
+
+/// The picture of these classes, coloured by their use.
+pub fn heat_map(checker: &mut Checker, classes: impl Iterator<Item = (ClassId, Heat)>) -> String {
+    let (mut maps, heats): (Vec<_>, Vec<_>) =
+        classes.map(|(class, heat)| (ClassMap::new(checker, class), heat)).unzip();
+    maps.iter_mut().zip(&heats).filter(|(_, heat)| heat.is_of_rows).for_each(|(map, _)| map.look_past_view());
+    picture::draw(&maps, &heats)
 }
 
 pub fn chosen_classes(checker: &mut Checker, file: &Path, class: Option<&str>) -> Outcome<Vec<ClassId>> {

@@ -1,6 +1,7 @@
 //! A layout as a picture: the slots on the left, joined to the bytes that they touch on the right.
 
 use super::bits::{BitArea, LINE_BITS};
+use super::heat::{self, Heat};
 use super::map::{ClassMap, Content, Region, SlotMap};
 use super::places::Place;
 use crate::svg::{Area, FAINT_INK, INK, LINE_HEIGHT, Picture, Tone, text_width};
@@ -20,18 +21,43 @@ const DATA_FILL: &str = "#9ccbf0";
 const POINTER_FILL: &str = "#f9c779";
 const PADDING_FILL: &str = "#fbe3e3";
 const OUTSIDE_FILL: &str = "#c9ebd2";
+const LEGEND: [(&str, &str); 5] = [
+    (HEADER_FILL, "header"),
+    (DATA_FILL, "data"),
+    (POINTER_FILL, "pointer"),
+    (PADDING_FILL, "padding"),
+    (OUTSIDE_FILL, "outside the instance"),
+];
 
-pub fn draw(maps: &[ClassMap]) -> String {
+/// The widths within the box of a slot.
+#[derive(Clone, Copy)]
+struct SlotBox {
+    width: f64,
+    /// Of each of the two columns of counts at its right.
+    count: f64,
+}
+
+const COUNTS: [&str; 2] = ["reads", "writes"];
+
+/// `heats` is empty, or has one for each map.
+pub fn draw(maps: &[ClassMap], heats: &[Heat]) -> String {
     let mut picture = Picture::default();
     let labels = maps.iter().flat_map(|map| &map.slots).map(slot_label);
-    let slot_width = labels.map(|label| text_width(&label)).fold(80.0, f64::max) + 2.0 * PADDING;
+    let counts = heats.iter().flat_map(|heat| heat.slots.iter().flat_map(|slot| heat.counts(&slot.name)));
+    let count = counts.map(|it| text_width(&it).max(text_width(COUNTS[1])) + 2.0 * PADDING).fold(0.0, f64::max);
+    let width = labels.map(|label| text_width(&label)).fold(80.0, f64::max) + 2.0 * (PADDING + count);
     let mut top = 0.0;
-    for map in maps {
-        draw_class(&mut picture, map, top, slot_width);
-        map.bits.iter().for_each(|area| draw_bits(&mut picture, area));
+    for (index, map) in maps.iter().enumerate() {
+        let heat = heats.get(index);
+        draw_class(&mut picture, map, heat, top, SlotBox { width, count });
+        map.bits.iter().for_each(|area| draw_bits(&mut picture, area, heat));
         top = picture.bottom() + ROW;
     }
-    draw_legend(&mut picture, top);
+    if heats.is_empty() {
+        draw_legend(&mut picture, top, LEGEND.into_iter());
+    } else {
+        draw_legend(&mut picture, top, heat::legend());
+    }
     picture.finish()
 }
 
@@ -43,23 +69,49 @@ fn places(slot: &SlotMap) -> impl Iterator<Item = &Place> {
     slot.get.iter().chain(&slot.set)
 }
 
-fn draw_class(picture: &mut Picture, map: &ClassMap, top: f64, slot_width: f64) {
-    picture.text(0.0, top + LINE_HEIGHT / 2.0, map.name, Tone::Strong);
-    let subtitle = format!("metaclass {}, {}", map.metaclass, map.summary());
-    picture.text(text_width(map.name) + PADDING, top + LINE_HEIGHT / 2.0, &subtitle, Tone::Faint);
+fn draw_title(picture: &mut Picture, map: &ClassMap, heat: Option<&Heat>, middle: f64) {
+    let title = heat.map_or(map.name, |heat| &heat.title);
+    let class = format!("metaclass {}, {}", map.metaclass, map.summary());
+    let subtitle = match heat {
+        Some(Heat { note, is_of_rows: true, .. }) => note.clone(),
+        Some(Heat { note, .. }) => format!("{class}, {note}"),
+        None => class,
+    };
+    picture.text(0.0, middle, title, Tone::Strong);
+    picture.text(text_width(title) + PADDING, middle, &subtitle, Tone::Faint);
+}
 
-    let left = slot_width + GAP;
-    let row_top = |row: usize| top + (row + 1) as f64 * ROW;
-    for (row, region) in map.regions.iter().enumerate() {
-        draw_region(picture, region, left, row_top(row));
+fn draw_counts(picture: &mut Picture, counts: [&str; 2], slot_box: SlotBox, middle: f64, tone: Tone) {
+    for (text, room_behind) in counts.into_iter().zip([slot_box.count, 0.0]) {
+        picture.text(slot_box.width - PADDING - room_behind - text_width(text), middle, text, tone);
     }
-    let mut outside: Vec<&str> = Vec::new();
+}
+
+fn draw_class(picture: &mut Picture, map: &ClassMap, heat: Option<&Heat>, mut top: f64, slot_box: SlotBox) {
+    draw_title(picture, map, heat, top + LINE_HEIGHT / 2.0);
     // A slot stands level with its field where the order allows, so the header's row stays empty.
     let first_row = usize::from(!map.is_value);
+    if heat.is_some() && !map.slots.is_empty() {
+        top += if map.is_value { LINE_HEIGHT } else { 0.0 };
+        draw_counts(picture, COUNTS, slot_box, top + (first_row + 1) as f64 * ROW - LINE_HEIGHT / 2.0, Tone::Faint);
+    }
+    let fill_of = |is_it: &dyn Fn(&Place) -> bool| {
+        Some(heat?.fill(map.slots.iter().filter(|slot| places(slot).any(is_it)).map(|slot| slot.name)))
+    };
+
+    let (slot_width, left) = (slot_box.width, slot_box.width + GAP);
+    let row_top = |row: usize| top + (row + 1) as f64 * ROW;
+    for (row, region) in map.regions.iter().enumerate() {
+        draw_region(picture, region, fill_of(&|place| holds(region, place)), left, row_top(row));
+    }
+    let mut outside: Vec<&str> = Vec::new();
     for (index, slot) in map.slots.iter().enumerate() {
-        let y = row_top(first_row + index);
-        picture.rectangle(Area { x: 0.0, y: y + 3.0, width: slot_width, height: ROW - 6.0 }, SLOT_FILL, LINK_INK);
+        let (y, fill) = (row_top(first_row + index), heat.map_or(SLOT_FILL, |heat| heat.fill([slot.name])));
+        picture.rectangle(Area { x: 0.0, y: y + 3.0, width: slot_width, height: ROW - 6.0 }, fill, LINK_INK);
         picture.text(PADDING, y + ROW / 2.0, &slot_label(slot), Tone::Plain);
+        if let Some([reads, writes]) = heat.map(|heat| heat.counts(slot.name)) {
+            draw_counts(picture, [&reads, &writes], slot_box, y + ROW / 2.0, Tone::Plain);
+        }
         let mut rows: Vec<_> = places(slot).map(|place| row_of(map, place, &mut outside)).collect();
         rows.sort_unstable();
         rows.dedup();
@@ -74,15 +126,19 @@ fn draw_class(picture: &mut Picture, map: &ClassMap, top: f64, slot_width: f64) 
     }
     for (index, label) in outside.into_iter().enumerate() {
         let (y, width) = (row_top(map.regions.len() + index), text_width(label) + 2.0 * PADDING);
-        picture.rectangle(Area { x: left, y: y + 5.0, width, height: ROW - 8.0 }, OUTSIDE_FILL, FAINT_INK);
+        let fill = fill_of(&|place| place.field.is_none() && place.label == label).unwrap_or(OUTSIDE_FILL);
+        picture.rectangle(Area { x: left, y: y + 5.0, width, height: ROW - 8.0 }, fill, FAINT_INK);
         picture.text(left + PADDING, y + ROW / 2.0 + 1.0, label, Tone::Plain);
     }
 }
 
+fn holds(region: &Region, place: &Place) -> bool {
+    matches!(region.content, Content::Field { id, .. } if Some(id) == place.field)
+}
+
 /// Places outside the instance get rows below it, as they are met.
 fn row_of<'a>(map: &ClassMap, place: &'a Place, outside: &mut Vec<&'a str>) -> usize {
-    let holds = |region: &Region| matches!(region.content, Content::Field { id, .. } if Some(id) == place.field);
-    map.regions.iter().position(holds).unwrap_or_else(|| {
+    map.regions.iter().position(|region| holds(region, place)).unwrap_or_else(|| {
         let known = outside.iter().position(|label| *label == place.label).unwrap_or(outside.len());
         if known == outside.len() {
             outside.push(&place.label);
@@ -92,12 +148,12 @@ fn row_of<'a>(map: &ClassMap, place: &'a Place, outside: &mut Vec<&'a str>) -> u
 }
 
 /// One square for each byte, at its place in the word. A longer region shows as one word, with its size beside it.
-fn draw_region(picture: &mut Picture, region: &Region, left: f64, y: f64) {
+fn draw_region(picture: &mut Picture, region: &Region, heat: Option<&str>, left: f64, y: f64) {
     let (fill, label, tone) = match &region.content {
         Content::Header => (HEADER_FILL, "header".into(), Tone::Faint),
-        Content::Padding => (PADDING_FILL, "padding".into(), Tone::Faint),
+        Content::Padding => (heat.map_or(PADDING_FILL, |_| "white"), "padding".into(), Tone::Faint),
         Content::Field { name, ty, has_pointers, .. } => {
-            (if *has_pointers { POINTER_FILL } else { DATA_FILL }, format!("{name}:{ty}"), Tone::Plain)
+            (heat.unwrap_or(if *has_pointers { POINTER_FILL } else { DATA_FILL }), format!("{name}:{ty}"), Tone::Plain)
         }
     };
     let word = Area { x: left, y, width: f64::from(WORD) * BYTE, height: ROW };
@@ -117,7 +173,7 @@ fn draw_region(picture: &mut Picture, region: &Region, left: f64, y: f64) {
 }
 
 /// Below all that is there. A slot whose place or width depends on the data gets a line of text instead of a box.
-fn draw_bits(picture: &mut Picture, area: &BitArea) {
+fn draw_bits(picture: &mut Picture, area: &BitArea, heat: Option<&Heat>) {
     let (left, mut y) = (text_width("+000000") + PADDING, picture.bottom() + ROW);
     picture.text(0.0, y, &format!("bits in {}", area.field), Tone::Plain);
     y += LINE_HEIGHT;
@@ -130,11 +186,12 @@ fn draw_bits(picture: &mut Picture, area: &BitArea) {
             |from: u64, to: u64| Area { x: left + from as f64 * BIT, y, width: (to - from) as f64 * BIT, height: ROW };
         let offset = line.offset.map_or("or".into(), |offset| format!("+{offset}"));
         picture.text(0.0, y + ROW / 2.0, &offset, Tone::Faint);
-        (0..LINE_BITS).for_each(|bit| picture.rectangle(span(bit, bit + 1), PADDING_FILL, "white"));
+        (0..LINE_BITS)
+            .for_each(|bit| picture.rectangle(span(bit, bit + 1), heat.map_or(PADDING_FILL, |_| HEADER_FILL), "white"));
         for cell in &line.cells {
             let place = span(cell.from, cell.to);
             let label = cell.label((place.width / text_width("m")) as usize);
-            picture.rectangle(place, DATA_FILL, INK);
+            picture.rectangle(place, heat.map_or(DATA_FILL, |heat| heat.fill([cell.slot])), INK);
             picture.text(place.x + (place.width - text_width(&label)) / 2.0, y + ROW / 2.0, &label, Tone::Plain);
         }
         y += ROW;
@@ -147,14 +204,7 @@ fn draw_bits(picture: &mut Picture, area: &BitArea) {
     }
 }
 
-fn draw_legend(picture: &mut Picture, y: f64) {
-    let keys = [
-        (HEADER_FILL, "header"),
-        (DATA_FILL, "data"),
-        (POINTER_FILL, "pointer"),
-        (PADDING_FILL, "padding"),
-        (OUTSIDE_FILL, "outside the instance"),
-    ];
+fn draw_legend(picture: &mut Picture, y: f64, keys: impl Iterator<Item = (&'static str, &'static str)>) {
     let mut x = 0.0;
     for (fill, meaning) in keys {
         picture.rectangle(Area { x, y, width: BYTE, height: BYTE }, fill, FAINT_INK);

@@ -15,6 +15,8 @@ pub(crate) struct Notes {
     /// The name that is being typed.
     cursor: Option<Span>,
     surroundings: Option<Surroundings>,
+    /// The types with arguments that the user's files spell out. These are noted even without an editor.
+    applications: Vec<(Span, ClassId)>,
 }
 
 #[derive(Clone)]
@@ -94,6 +96,20 @@ impl Notes {
 }
 
 impl Checker {
+    pub(crate) fn note_application(&mut self, span: Span, class: ClassId) {
+        if !self.is_library(span) {
+            self.notes.applications.push((span, class));
+        }
+    }
+
+    /// Where the user's files name this class with arguments, as in `ArrayOf(Int, 3)`, in source order.
+    pub fn places_of_application(&self, class: ClassId) -> Vec<Span> {
+        let mut spans: Vec<_> = self.notes.applications.iter().filter(|it| it.1 == class).map(|it| it.0).collect();
+        spans.sort_unstable();
+        spans.dedup();
+        spans
+    }
+
     /// The first meaning stays: `Point(1)` mentions the class, though it also sends `new`.
     pub(crate) fn mention(&mut self, name: Name, referent: impl FnOnce() -> Referent) {
         let sources = &self.program.sources;

@@ -63,7 +63,10 @@ impl Resolver<'_> {
                 self.checker.within_depth(function, span)
             }
             ExprKind::Call { callee, args, .. } if let ExprKind::Path(path) = &exprs[*callee].kind => {
-                self.checker.blaming(span, |checker| Resolver { checker, env: self.env }.applied_type(path, args, span))
+                let apply = |checker: &mut _| Resolver { checker, env: self.env }.applied_type(path, args, span);
+                let class = self.checker.blaming(span, apply);
+                self.checker.note_application(span, class);
+                class
             }
             _ => self.checker.not_a_type(span, "this"),
         })
