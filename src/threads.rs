@@ -34,6 +34,11 @@ pub fn on_a_deep_stack(work: fn() -> Outcome) -> Outcome {
     }
 }
 
+/// For one of many jobs at once. Under a memory limit its stack is small, and the checker adds to it as it needs.
+pub fn spawn_deep(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    thread::Builder::new().stack_size((stack_size() / 8).max(SMALLEST_STACK)).spawn(work).map(drop)
+}
+
 /// The optimiser and the code generator use rayon's pool. Unless it must be made smaller, it starts at its first use.
 fn limit_workers() -> Outcome {
     if address_space() == usize::MAX {

@@ -73,7 +73,11 @@ impl<'world, 'rules> Machine<'world, 'rules> {
     }
 
     pub fn spend(&mut self, steps: usize) -> Step<()> {
-        self.limits.steps = self.limits.steps.checked_sub(steps as u64).ok_or(Cause::Limit(Limit::Steps))?;
+        const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
+        let left = self.limits.steps.checked_sub(steps as u64).ok_or(Cause::Limit(Limit::Steps))?;
+        if left ^ std::mem::replace(&mut self.limits.steps, left) >= STEPS_BETWEEN_POLLS {
+            self.world.poll();
+        }
         Ok(())
     }
 

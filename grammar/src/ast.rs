@@ -17,7 +17,7 @@ pub struct Name {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Item {
     Import {
         path: String,
@@ -35,7 +35,7 @@ pub enum Item {
     PrivateVariable(Statement),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Declaration {
     Class(Class),
     Operation(Operation),
@@ -51,14 +51,14 @@ pub enum Declaration {
     Private(Box<Declaration>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Const {
     pub name: Name,
     pub ty: Option<ExprId>,
     pub value: ExprId,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Class {
     pub name: Name,
     pub type_params: Vec<Param>,
@@ -68,7 +68,7 @@ pub struct Class {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Member {
     Attribute(Attribute),
     /// `name = value;`, a slot of the class object.
@@ -84,7 +84,7 @@ pub enum Member {
     Private(Box<Member>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Attribute {
     pub annotations: Vec<Annotation>,
     pub is_const: bool,
@@ -119,7 +119,7 @@ pub struct Param {
     pub ty: Option<ExprId>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Statement {
     Expr(ExprId),
     /// `name:T = value` or `var name = value`.
@@ -375,13 +375,13 @@ impl Arm {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Pattern {
     pub kind: PatternKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum PatternKind {
     Wildcard,
     Literal(Literal),

@@ -28,7 +28,7 @@ use jmf_diagnostics::{Diagnostic, FileId};
 
 pub use format::format;
 pub use literal::character_in_literal;
-pub use pieces::Pieces;
+pub use pieces::{Pieces, names_in};
 
 /// Parses a whole file, whose lines end in `\n`. The tree holds all that could be made out, also after errors.
 pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {

@@ -5,11 +5,18 @@ use jmf_diagnostics::{FileId, Span};
 use crate::format::gap::Gap;
 use crate::lexer::tokenize;
 use crate::report::Report;
+use crate::token::Kind;
 
 /// Each list is in the order of the text.
 pub struct Pieces {
     pub tokens: Vec<Span>,
     pub comments: Vec<Span>,
+}
+
+/// The words of a text that are not keywords, whether or not they stand in something that parses.
+pub fn names_in(file: FileId, text: &str) -> Vec<Span> {
+    let names = tokenize(text, &mut Report::new(file)).into_iter().filter(|token| token.kind == Kind::Name);
+    names.map(|token| Span { file, start: token.start, end: token.end }).collect()
 }
 
 impl Pieces {

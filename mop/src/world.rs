@@ -73,6 +73,9 @@ pub trait World {
     /// Shows the text that compile-time code gave to `trace`.
     fn trace(&mut self, text: &str);
 
+    /// Called now and then during long work. It unwinds if nobody waits for that work any more.
+    fn poll(&self) {}
+
     /// A file for `embed`. `callers` holds the places of the calls in progress, innermost first.
     fn embed(&mut self, _path: &str, _form: Embedding, _callers: &[Span]) -> Outcome<Vec<u8>> {
         Err(Unavailable::Broken)

@@ -68,6 +68,13 @@ pub fn optimize_guided(world: &mut dyn World, entry: FuncId, options: Options, g
     Optimized { executable, sites, accessors, causes }
 }
 
+/// The [`Optimized::sites`] of a program, without the passes that only its code needs.
+pub fn sites(world: &mut dyn World, entry: FuncId) -> Vec<Site> {
+    let mut optimizer = Optimizer::new(world, Options { specialize: true });
+    let reached = optimizer.converge(entry);
+    optimizer.sites(&reached.executable)
+}
+
 /// The specialised code of a get or set of one slot, and then that of the functions that it calls unless it fails.
 pub fn accessor_code(
     world: &mut dyn World,

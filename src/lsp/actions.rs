@@ -1,34 +1,67 @@
-//! The fixes of `jmf check --fix`, offered one at a time.
+//! Quick fixes: those of `jmf check --fix`, which are certain, and others that a person has to judge.
 
-use jmf_diagnostics::{Diagnostic, Edit};
-use lsp_types::{CodeAction, CodeActionKind, TextEdit, WorkspaceEdit};
+use std::cell::LazyCell;
+use std::path::Path;
+
+use jmf_diagnostics::{Diagnostic, Fix, Id, Span};
+use jmf_typeck::Checker;
+use lsp_types::{CodeAction, CodeActionKind, WorkspaceEdit};
 use serde_json::Value;
 
 use super::diagnostics::converted;
-use super::documents::{Workspace, uri_in};
-use super::{Reply, places, wire};
+use super::documents::Document;
+use super::files::Files;
+use super::jobs::Job;
+use super::{Reply, outline, wire};
 
 /// For the diagnostics that touch the range.
-pub fn quick_fixes(workspace: &mut Workspace, params: &Value) -> Reply<Vec<CodeAction>> {
-    let (uri, text) = (uri_in(params)?, &workspace.document(params)?.source().text);
-    let start = places::offset(text, &params["range"]["start"])? as u32;
-    let end = places::offset(text, &params["range"]["end"])? as u32;
-    let actions = workspace.with_analysis(uri, |workspace, analysis| {
-        let (sources, file) = (analysis.checker.sources(), analysis.checker.root_file());
-        let is_touched = |it: &&Diagnostic| it.span.file == file && it.span.start <= end && start <= it.span.end;
-        let action = |diagnostic| {
-            let fix = analysis.fixes.of(diagnostic)?;
-            let edit = |Edit { span, text }: &Edit| TextEdit::new(places::range(&sources[file], *span), text.clone());
-            Some(CodeAction {
-                title: fix.title.clone(),
+pub fn quick_fixes(job: &Job, params: &Value) -> Reply<Vec<CodeAction>> {
+    let document = job.workspace.document(params)?;
+    let kinds = params["context"]["only"].as_array();
+    let is_wanted = kinds.is_none_or(|kinds| kinds.iter().any(|kind| kind == CodeActionKind::QUICKFIX.as_str()));
+    let Some(mut checker) = job.load(document).filter(|_| is_wanted) else { return Ok(Vec::new()) };
+    let range = document.span(checker.root_file(), &params["range"])?;
+    // Whether an import is used takes all of its file to know.
+    let whole = Span { start: 0, end: document.text().len() as u32, ..range };
+    checker.check_around(&[if checker.touches_import(range) { whole } else { range }]);
+
+    let (diagnostics, fixes, files) =
+        (checker.take_diagnostics(), checker.take_fixes(), LazyCell::new(|| Files::read(job)));
+    let is_touched =
+        |it: &&Diagnostic| it.span.file == range.file && it.span.start <= range.end && range.start <= it.span.end;
+    let mut actions = Vec::new();
+    for diagnostic in diagnostics.iter().filter(is_touched) {
+        let is_unknown = matches!(diagnostic.id, Id::UnknownName | Id::UnknownType);
+        let imports = if is_unknown { imports(&checker, &files, document, diagnostic.span) } else { Vec::new() };
+        let certain = fixes.of(diagnostic).map(|fix| (fix.clone(), true));
+        let likely = imports.into_iter().chain(checker.proposals(diagnostic)).map(|fix| (fix, false));
+        actions.extend(certain.into_iter().chain(likely).map(|(fix, is_certain)| {
+            let edits = fix.edits.iter().map(|edit| document.edit(edit.span, &edit.text)).collect();
+            CodeAction {
+                title: fix.title,
                 kind: Some(CodeActionKind::QUICKFIX),
-                diagnostics: Some(vec![converted(diagnostic, sources, workspace)]),
-                edit: Some(WorkspaceEdit::new([(wire::uri(uri), fix.edits.iter().map(edit).collect())].into())),
-                is_preferred: Some(true),
+                diagnostics: Some(vec![converted(diagnostic, checker.sources(), &job.workspace)]),
+                edit: Some(WorkspaceEdit::new([(wire::uri(&document.uri), edits)].into())),
+                is_preferred: Some(is_certain),
                 ..CodeAction::default()
-            })
-        };
-        analysis.diagnostics.iter().filter(is_touched).filter_map(action).collect()
-    });
-    Ok(actions.unwrap_or_default())
+            }
+        }));
+    }
+    Ok(actions)
+}
+
+/// One for each file of the workspace that declares the name.
+fn imports(checker: &Checker, files: &Files, document: &Document, name: Span) -> Vec<Fix> {
+    let (text, own) = (checker.sources().text(name), &document.path.identity);
+    let declaring = files
+        .iter()
+        .filter(|it| it.path.identity != *own && it.text.contains(text) && outline::exports(&it.text, text));
+    declaring.filter_map(|file| checker.import_fix(name.file, &import_path(own, &file.path.identity)?)).collect()
+}
+
+fn import_path(from: &Path, to: &Path) -> Option<String> {
+    let (ups, common) =
+        from.ancestors().skip(1).enumerate().find(|(_, folder)| folder.is_absolute() && to.starts_with(folder))?;
+    let path = "../".repeat(ups) + to.strip_prefix(common).ok()?.to_str()?.strip_suffix(".jmf")?;
+    Some(if path.starts_with("std/") { format!("./{path}") } else { path })
 }

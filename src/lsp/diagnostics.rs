@@ -1,70 +1,64 @@
-//! Keeps the editor's diagnostics up to date. Each open document is a program, and a file shows what any of them
-//! found in it.
+//! Checks one program for its diagnostics.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use jmf_diagnostics::{Diagnostic, Id, Sources};
-use lsp_server::Notification;
-use lsp_types::notification::{Notification as _, PublishDiagnostics};
-use lsp_types::{
-    DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString, PublishDiagnosticsParams,
-};
+use jmf_typeck::{Baseline, Inquiry, Parses, SourcePath};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString};
 
-use super::documents::{Analysis, Workspace};
-use super::{places, wire};
+use super::documents::Workspace;
+use super::jobs::{Event, Job};
+use super::overlay::Inputs;
+use super::places;
+
+/// In bytes. A smaller program is checked whole before anybody would notice.
+const LARGE_PROGRAM: usize = 64 << 10;
+/// What part of a program a forecast may check, beyond what was edited.
+const FORECAST_SHARE: usize = 32;
+const SMALLEST_BUDGET: usize = 16 << 10;
 
 /// By the URI of the file that they lie in.
-type Findings = BTreeMap<String, Vec<lsp_types::Diagnostic>>;
+pub type Findings = BTreeMap<String, Vec<lsp_types::Diagnostic>>;
 
-#[derive(Default)]
-pub struct Publisher {
-    waiting: VecDeque<String>,
-    /// By the URI of the document whose check found them.
-    findings: BTreeMap<String, Findings>,
+pub struct Report {
+    pub findings: Findings,
+    pub inputs: Inputs,
+    /// Of the user's files, in bytes.
+    pub size: usize,
+    /// From a whole check of a large program.
+    pub baseline: Option<Arc<Baseline>>,
 }
 
-impl Publisher {
-    pub fn has_work(&self) -> bool {
-        !self.waiting.is_empty()
-    }
-
-    pub fn schedule(&mut self, uris: Vec<String>) {
-        self.waiting.retain(|uri| !uris.contains(uri));
-        for uri in uris.into_iter().rev() {
-            self.waiting.push_front(uri);
+/// With a baseline, this is a forecast, which checks only what the edits since then are likely to affect.
+pub fn check(job: &Job, root: SourcePath, parses: &Parses, since: Option<&Baseline>) {
+    let (workspace, loader, ticket) = (&job.workspace, job.workspace.loader(), job.ticket.clone());
+    let options = if since.is_some() { job.quiet_options() } else { workspace.options };
+    let inquiry = Inquiry::new(vec![root], &loader, options, parses).cancelled_when(move || ticket.is_cancelled());
+    let mut checker = inquiry.load_for_diagnostics();
+    let size = checker.sources().iter().filter(|source| !source.is_library).map(|source| source.text.len()).sum();
+    let diagnostics = match since {
+        Some(baseline) => {
+            let shown: Vec<_> = workspace.documents().filter_map(|document| checker.file_of(&document.path)).collect();
+            checker.check_since(baseline, &shown, SMALLEST_BUDGET.max(size / FORECAST_SHARE))
         }
-    }
-
-    pub fn check_next(&mut self, workspace: &mut Workspace) -> Vec<Notification> {
-        let Some(uri) = self.waiting.pop_front() else { return Vec::new() };
-        let found = workspace.with_analysis(&uri, findings).unwrap_or_default();
-        let mut touched: BTreeSet<_> = found.keys().cloned().chain([uri.clone()]).collect();
-        touched.extend(self.findings.insert(uri, found).unwrap_or_default().into_keys());
-        touched.iter().map(|file| self.notification(file, workspace)).collect()
-    }
-
-    fn notification(&self, file: &str, workspace: &Workspace) -> Notification {
-        // What a waiting document found may describe text that is gone.
-        let current = self.findings.iter().filter(|(root, _)| !self.waiting.contains(root));
-        let (all, mut seen) = (current.filter_map(|(_, found)| found.get(file)).flatten(), HashSet::new());
-        let distinct = all.filter(|diagnostic| seen.insert(wire::json(diagnostic))).cloned().collect();
-        let mut params = wire::json(PublishDiagnosticsParams::new(wire::uri(file), distinct, None));
-        // The editor gets back its own number, even one that is too large for the protocol's type.
-        if let Some(document) = workspace.get(file).filter(|document| document.version.is_number()) {
-            params["version"] = document.version.clone();
+        None => {
+            checker.check_all();
+            checker.take_diagnostics()
         }
-        Notification::new(PublishDiagnostics::METHOD.into(), params)
-    }
+    };
+    let findings = findings(workspace, checker.sources(), &diagnostics);
+    let baseline = (since.is_none() && size >= LARGE_PROGRAM).then(|| Arc::new(checker.baseline(diagnostics)));
+    // Freeing the checker takes a while, so that comes afterwards.
+    job.send(Event::Checked(job.ticket.clone(), Ok(Report { findings, inputs: loader.into_inputs(), size, baseline })));
 }
 
-fn findings(workspace: &Workspace, analysis: &mut Analysis) -> Findings {
-    let (sources, mut found) = (analysis.checker.sources(), Findings::new());
-    for diagnostic in &analysis.diagnostics {
-        if let Some(uri) = workspace.uri_of(&sources[diagnostic.span.file]) {
-            found.entry(uri).or_default().push(converted(diagnostic, sources, workspace));
-        }
-    }
-    found
+fn findings(workspace: &Workspace, sources: &Sources, diagnostics: &[Diagnostic]) -> Findings {
+    let of_file = |diagnostics: &[Diagnostic]| {
+        let uri = workspace.uri_of(&sources[diagnostics[0].span.file])?;
+        Some((uri, diagnostics.iter().map(|it| converted(it, sources, workspace)).collect()))
+    };
+    diagnostics.chunk_by(|a, b| a.span.file == b.span.file).filter_map(of_file).collect()
 }
 
 pub fn converted(diagnostic: &Diagnostic, sources: &Sources, workspace: &Workspace) -> lsp_types::Diagnostic {

@@ -1,46 +1,48 @@
-//! The open documents, which stand in for the files on disk, and what checking each of them found.
+//! The open documents, which stand in for the files on disk.
 
-use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
-use jmf_diagnostics::{Diagnostic, FileId, Fixes, Id, Source, Sources, Span, decode};
-use jmf_optimize::Site;
-use jmf_typeck::{Checker, Embedder, Loader, Options, SourcePath, Text};
+use jmf_diagnostics::{FileId, Source, Sources, Span};
+use jmf_typeck::{Options, Parses, SourcePath};
 use lsp_types::{Location, TextEdit};
 use serde_json::Value;
-use tempfile::TempDir;
 
+use super::capabilities::Editor;
+use super::costs::CostCache;
+use super::jobs::Ticket;
+use super::library::LibraryCopies;
+use super::symbols::SymbolCache;
 use super::{Reply, invalid, places, wire};
-use crate::embedding::Sighting;
-use crate::loader::{FileLoader, identity, imported_path};
+use crate::loader::identity;
 
+/// One version of a document.
 pub struct Document {
+    pub uri: String,
     pub path: SourcePath,
     pub version: Value,
+    /// Of the program whose root it is.
+    pub parses: Parses,
     /// Holds this one text, with its lines ending in `\n`.
     sources: Sources,
     has_crlf: bool,
-    analysis: Option<Analysis>,
 }
 
-/// A document checked as the root of a program.
-pub struct Analysis {
-    pub checker: Checker,
-    pub diagnostics: Vec<Diagnostic>,
-    pub fixes: Fixes,
-    /// Worked out at the first hover, since that takes the optimiser.
-    pub sites: Option<Vec<Site>>,
-    imports: Vec<PathBuf>,
-    embedded: Vec<Sighting>,
-}
-
+/// A clone keeps the documents as they are now, and shares the caches.
+#[derive(Clone)]
 pub struct Workspace {
     pub options: Options,
-    documents: BTreeMap<String, Document>,
-    /// Copies of the library's modules, for the editor to open.
-    library: OnceCell<Option<TempDir>>,
+    pub editor: Editor,
+    pub folders: Vec<PathBuf>,
+    pub library: LibraryCopies,
+    /// For questions about several programs at once.
+    pub parses: Parses,
+    pub symbols: SymbolCache,
+    pub costs: CostCache,
+    /// It is cancelled by the next change.
+    pub revision: Ticket,
+    documents: BTreeMap<String, Arc<Document>>,
 }
 
 impl Document {
@@ -48,196 +50,173 @@ impl Document {
         &self.sources[FileId::default()]
     }
 
-    fn set_text(&mut self, text: String) {
-        self.sources = Sources::default();
-        self.sources.add(self.path.name.clone(), text, false);
+    pub fn text(&self) -> &str {
+        &self.source().text
+    }
+
+    pub fn offset(&self, position: &Value) -> Reply<u32> {
+        places::offset(self.text(), position).map(|offset| offset as u32)
+    }
+
+    /// The whole text, if there is no range. `file` is the document's number in some program.
+    pub fn span(&self, file: FileId, range: &Value) -> Reply<Span> {
+        if range.is_null() {
+            return Ok(Span { file, start: 0, end: self.text().len() as u32 });
+        }
+        let (start, end) = (self.offset(&range["start"])?, self.offset(&range["end"])?);
+        Ok(Span { file, start, end: end.max(start) })
+    }
+
+    /// New lines end as the document's do.
+    pub fn edit(&self, span: Span, text: &str) -> TextEdit {
+        let text = if self.has_crlf { text.replace('\n', "\r\n") } else { text.into() };
+        TextEdit::new(places::range(self.source(), span), text)
     }
 
     /// None for a text that does not parse, whose errors the editor shows already.
     pub fn formatting_edits(&self) -> Vec<TextEdit> {
-        let (source, file) = (self.source(), FileId::default());
-        let Some(formatted) = jmf_grammar::format(file, &source.text).ok().filter(|it| *it != source.text) else {
-            return Vec::new();
-        };
-        let whole = places::range(source, Span { file, start: 0, end: source.text.len() as u32 });
-        vec![TextEdit::new(whole, if self.has_crlf { formatted.replace('\n', "\r\n") } else { formatted })]
+        let whole = Span { end: self.text().len() as u32, ..Span::default() };
+        let formatted = jmf_grammar::format(whole.file, self.text()).ok().filter(|it| it != self.text());
+        Vec::from_iter(formatted.map(|formatted| self.edit(whole, &formatted)))
     }
 }
 
 impl Workspace {
     pub fn new(options: Options) -> Self {
-        Workspace { options, documents: BTreeMap::new(), library: OnceCell::new() }
+        Workspace {
+            options,
+            editor: Editor::default(),
+            folders: Vec::new(),
+            library: LibraryCopies::default(),
+            parses: Parses::default(),
+            symbols: SymbolCache::default(),
+            costs: CostCache::default(),
+            revision: Ticket::default(),
+            documents: BTreeMap::new(),
+        }
     }
 
-    pub fn get(&self, uri: &str) -> Option<&Document> {
+    /// Takes the parameters of `initialize`.
+    pub fn meet_editor(&mut self, params: &Value) {
+        self.editor = Editor::of(&params["capabilities"]);
+        self.folders = folders_in(&params["workspaceFolders"]);
+        if self.folders.is_empty() {
+            let root =
+                params["rootUri"].as_str().map(places::path_of).or(params["rootPath"].as_str().map(PathBuf::from));
+            self.folders.extend(root.map(|root| identity(&root)));
+        }
+    }
+
+    pub fn change_folders(&mut self, event: &Value) {
+        let removed = folders_in(&event["removed"]);
+        self.folders.retain(|folder| !removed.contains(folder));
+        self.folders.extend(folders_in(&event["added"]));
+    }
+
+    /// For when a document or a file has changed.
+    pub fn revise(&mut self) {
+        std::mem::take(&mut self.revision).cancel();
+        self.costs = CostCache::default();
+    }
+
+    pub fn get(&self, uri: &str) -> Option<&Arc<Document>> {
         self.documents.get(uri)
     }
 
-    pub fn document(&self, params: &Value) -> Reply<&Document> {
+    pub fn document(&self, params: &Value) -> Reply<&Arc<Document>> {
         let uri = uri_in(params)?;
-        self.get(uri).ok_or_else(|| not_open(uri))
+        self.get(uri).ok_or_else(|| invalid(format!("{uri} is not open")))
     }
 
-    /// This and its kin give the documents whose diagnostics may have changed, the most urgent first.
-    pub fn open(&mut self, params: &Value) -> Reply<Vec<String>> {
-        let (uri, item) = (uri_in(params)?, &params["textDocument"]);
+    /// Without the copies of the library's modules.
+    pub fn documents(&self) -> impl Iterator<Item = &Arc<Document>> {
+        self.documents.values().filter(|document| !self.library.holds(&document.path.identity))
+    }
+
+    pub fn document_at(&self, identity: &Path) -> Option<&Arc<Document>> {
+        self.documents.values().find(|document| document.path.identity == identity)
+    }
+
+    /// This and its kin give the file that has changed.
+    pub fn open(&mut self, params: &Value) -> Reply<SourcePath> {
+        let (uri, item) = (uri_in(params)?.to_owned(), &params["textDocument"]);
         let text = item["text"].as_str().ok_or_else(|| invalid("the document has no text"))?;
-        let path = places::path_of(uri);
-        let path = SourcePath { name: path.to_string_lossy().into_owned(), identity: identity(&path) };
-        let (version, has_crlf) = (item["version"].clone(), text.contains("\r\n"));
-        let mut document = Document { path, version, sources: Sources::default(), has_crlf, analysis: None };
-        document.set_text(with_newlines(text));
-        self.documents.insert(uri.to_owned(), document);
-        Ok(self.invalidate(uri))
+        let (path, version, has_crlf) =
+            (source_path(&places::path_of(&uri)), item["version"].clone(), text.contains("\r\n"));
+        let sources = only(&path, with_newlines(text.trim_start_matches('\u{FEFF}')));
+        Ok(self.keep(Document { uri, path, version, parses: Parses::default(), sources, has_crlf }))
     }
 
-    pub fn change(&mut self, params: &Value) -> Reply<Vec<String>> {
-        let uri = uri_in(params)?;
-        let document = self.documents.get_mut(uri).ok_or_else(|| not_open(uri))?;
-        let mut text = document.source().text.clone();
+    pub fn change(&mut self, params: &Value) -> Reply<SourcePath> {
+        let old = self.document(params)?;
+        let mut text = old.text().to_owned();
         for change in params["contentChanges"].as_array().ok_or_else(|| invalid("there are no contentChanges"))? {
-            let new = with_newlines(change["text"].as_str().ok_or_else(|| invalid("a change has no text"))?);
+            let new = change["text"].as_str().ok_or_else(|| invalid("a change has no text"))?;
             let (start, end) = match &change["range"] {
                 Value::Null => (0, text.len()),
                 range => (places::offset(&text, &range["start"])?, places::offset(&text, &range["end"])?),
             };
-            text.replace_range(start..end.max(start), &new);
+            let new = if start == 0 { new.trim_start_matches('\u{FEFF}') } else { new };
+            text.replace_range(start..end.max(start), &with_newlines(new));
         }
-        document.set_text(text);
-        document.version = params["textDocument"]["version"].clone();
-        Ok(self.invalidate(uri))
+        let (uri, path, parses) = (old.uri.clone(), old.path.clone(), old.parses.clone());
+        let (version, sources) = (params["textDocument"]["version"].clone(), only(&path, text));
+        Ok(self.keep(Document { uri, path, version, parses, sources, has_crlf: old.has_crlf }))
     }
 
-    pub fn close(&mut self, params: &Value) -> Reply<Vec<String>> {
+    pub fn close(&mut self, params: &Value) -> Reply<SourcePath> {
         let uri = uri_in(params)?;
-        let affected = self.invalidate(uri);
-        self.documents.remove(uri);
-        Ok(affected)
+        Ok(self.documents.remove(uri).map_or_else(|| source_path(&places::path_of(uri)), |it| it.path.clone()))
     }
 
-    /// For when files on disk have changed.
-    pub fn forget_analyses(&mut self) -> Vec<String> {
-        self.documents.values_mut().for_each(|document| document.analysis = None);
-        self.documents.keys().cloned().collect()
-    }
-
-    pub fn embeds_files(&self) -> bool {
-        self.documents.values().any(|document| document.analysis.as_ref().is_some_and(|it| !it.embedded.is_empty()))
-    }
-
-    /// Gives the documents that embed a file which has changed.
-    pub fn forget_stale_analyses(&mut self) -> Vec<String> {
-        let is_stale = |analysis: &mut Analysis| analysis.embedded.iter().any(Sighting::is_stale);
-        let documents = self.documents.iter_mut();
-        documents.filter_map(|(uri, document)| document.analysis.take_if(is_stale).map(|_| uri.clone())).collect()
-    }
-
-    fn invalidate(&mut self, changed: &str) -> Vec<String> {
-        let mut affected = vec![changed.to_owned()];
-        let Some(path) = self.get(changed).map(|document| document.path.identity.clone()) else { return affected };
-        let depends = |analysis: &Analysis| {
-            analysis.imports.contains(&path) || analysis.diagnostics.iter().any(|it| it.id == Id::UnknownImport)
-        };
-        for (uri, document) in &mut self.documents {
-            if uri == changed || document.analysis.as_ref().is_none_or(depends) {
-                document.analysis = None;
-                affected.extend((uri != changed).then(|| uri.clone()));
-            }
-        }
-        affected
-    }
-
-    /// `None` for a document that is not open, or is a copy of the library's.
-    pub fn with_analysis<T>(&mut self, uri: &str, work: impl FnOnce(&Self, &mut Analysis) -> T) -> Option<T> {
-        let kept = self.documents.get_mut(uri)?.analysis.take();
-        let document = self.get(uri).filter(|document| !self.is_library_copy(&document.path.identity))?;
-        let mut analysis = kept.unwrap_or_else(|| self.analyse(document));
-        let result = work(self, &mut analysis);
-        self.documents.get_mut(uri)?.analysis = Some(analysis);
-        Some(result)
-    }
-
-    fn analyse(&self, document: &Document) -> Analysis {
-        let (loader, text) = (self.loader(), text_of(&document.source().text));
-        let mut checker = jmf_typeck::check_for_editor(document.path.clone(), text, &loader, self.options);
-        let (diagnostics, fixes) = (checker.take_diagnostics(), checker.take_fixes());
-        let embedded = loader.disk.embedded().clone();
-        Analysis { diagnostics, fixes, checker, sites: None, embedded, imports: loader.imports.into_inner() }
-    }
-
-    pub fn loader(&self) -> Overlay<'_> {
-        Overlay { workspace: self, disk: FileLoader::default(), imports: RefCell::default() }
-    }
-
-    fn document_at(&self, identity: &Path) -> Option<(&String, &Document)> {
-        self.documents.iter().find(|(_, document)| document.path.identity == identity)
+    fn keep(&mut self, document: Document) -> SourcePath {
+        let path = document.path.clone();
+        self.documents.insert(document.uri.clone(), Arc::new(document));
+        path
     }
 
     /// An open document keeps the editor's own spelling of its URI.
     pub fn uri_of(&self, source: &Source) -> Option<String> {
-        let path = if source.is_library { self.library_copy(source)? } else { PathBuf::from(&source.name) };
-        Some(self.document_at(&identity(&path)).map_or_else(|| places::uri_of(&path), |(uri, _)| uri.clone()))
+        let path = if source.is_library { self.library.copy_of(source)? } else { PathBuf::from(&source.name) };
+        Some(self.document_at(&identity(&path)).map_or_else(|| places::uri_of(&path), |document| document.uri.clone()))
     }
 
     pub fn location(&self, sources: &Sources, span: Span) -> Option<Location> {
-        let source = &sources[span.file];
-        Some(Location::new(wire::uri(&self.uri_of(source)?), places::range(source, span)))
+        self.locations(sources, &[span]).pop()
     }
 
-    fn library_copy(&self, source: &Source) -> Option<PathBuf> {
-        let folder = self.library.get_or_init(|| tempfile::Builder::new().prefix("jmf-library-").tempdir().ok());
-        let path = folder.as_ref()?.path().join(&source.name);
-        std::fs::create_dir_all(path.parent()?).and_then(|()| std::fs::write(&path, &source.text)).ok()?;
-        Some(path)
-    }
-
-    fn is_library_copy(&self, path: &Path) -> bool {
-        self.library.get().and_then(Option::as_ref).is_some_and(|folder| path.starts_with(identity(folder.path())))
-    }
-}
-
-/// Finds imports among the open documents first, whether or not they have ever been saved.
-pub struct Overlay<'a> {
-    workspace: &'a Workspace,
-    disk: FileLoader,
-    imports: RefCell<Vec<PathBuf>>,
-}
-
-impl Loader for Overlay<'_> {
-    fn resolve(&self, from: &SourcePath, import: &str) -> Result<SourcePath, String> {
-        self.disk.resolve(from, import).or_else(|reason| {
-            let unsaved = self.workspace.document_at(&imported_path(from, import));
-            unsaved.map(|(_, document)| document.path.clone()).ok_or(reason)
-        })
-    }
-
-    fn read(&self, path: &SourcePath) -> Result<Text, String> {
-        self.imports.borrow_mut().push(path.identity.clone());
-        match self.workspace.document_at(&path.identity) {
-            Some((_, document)) => Ok(text_of(&document.source().text)),
-            None => self.disk.read(path),
+    /// Looks each file up once, if its places follow one another.
+    pub fn locations(&self, sources: &Sources, spans: &[Span]) -> Vec<Location> {
+        let mut locations = Vec::new();
+        for spans in spans.chunk_by(|a, b| a.file == b.file) {
+            let source = &sources[spans[0].file];
+            let Some(uri) = self.uri_of(source).map(|uri| wire::uri(&uri)) else { continue };
+            locations.extend(spans.iter().map(|&span| Location::new(uri.clone(), places::range(source, span))));
         }
-    }
-
-    fn embedder(&self, root: &SourcePath) -> Option<Rc<dyn Embedder>> {
-        self.disk.embedder(root)
+        locations
     }
 }
 
-pub fn text_of(text: &str) -> Text {
-    let decoded = decode(text.as_bytes());
-    Text { text: decoded.text, problem: decoded.problem }
+pub fn source_path(path: &Path) -> SourcePath {
+    SourcePath { name: path.to_string_lossy().into_owned(), identity: identity(path) }
+}
+
+pub fn only(path: &SourcePath, text: String) -> Sources {
+    let mut sources = Sources::default();
+    sources.add(path.name.clone(), text, false);
+    sources
+}
+
+fn folders_in(list: &Value) -> Vec<PathBuf> {
+    let uris = list.as_array().into_iter().flatten().filter_map(|folder| folder["uri"].as_str());
+    uris.map(|uri| identity(&places::path_of(uri))).collect()
 }
 
 /// Positions are the same in the result, for they count lines and not their ends.
 fn with_newlines(text: &str) -> String {
-    text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n")
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
-pub fn uri_in(params: &Value) -> Reply<&str> {
+fn uri_in(params: &Value) -> Reply<&str> {
     params["textDocument"]["uri"].as_str().ok_or_else(|| invalid("there is no textDocument with a uri"))
-}
-
-fn not_open(uri: &str) -> (lsp_server::ErrorCode, String) {
-    invalid(format!("{uri} is not open"))
 }

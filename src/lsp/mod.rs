@@ -1,39 +1,51 @@
-//! `jmf lsp`: the language server. It answers requests in order, and checks edited documents whenever none is waiting.
+//! `jmf lsp`: the language server. This thread only keeps the documents and passes messages. Each request and each
+//! check is a job on a thread of its own, which sees the documents as they were when it began.
 
 mod actions;
+mod brackets;
+mod capabilities;
 mod completion;
+mod costs;
 mod diagnostics;
 mod documents;
+mod files;
+mod hints;
+mod jobs;
+mod library;
 mod navigation;
 mod outline;
+mod overlay;
 mod places;
+mod publisher;
+mod references;
+mod requests;
+mod signatures;
+mod symbols;
+mod tokens;
 mod transport;
 mod wire;
 
+use std::collections::VecDeque;
 use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self, LogMessage, Notification as _, ShowMessage};
 use lsp_types::request::{self, Request as _};
-use lsp_types::{
-    CompletionOptions, InitializeResult, LogMessageParams, MessageType, OneOf, PositionEncodingKind,
-    ServerCapabilities, ServerInfo, ShowMessageParams, TextDocumentSyncKind, TextDocumentSyncOptions,
-};
+use lsp_types::{LogMessageParams, MessageType, ShowMessageParams};
 use serde_json::Value;
 
 use crate::failure::{Failure, Outcome};
 use crate::output;
-use diagnostics::Publisher;
 use documents::Workspace;
+use jobs::Event;
+use publisher::Publisher;
+use requests::Requests;
 use wire::json;
 
-/// An editor asks for completions right after the edit, and they should not queue behind a whole check.
-const PAUSE_BEFORE_CHECKING: Duration = Duration::from_millis(5);
-/// An editor reports changes only to the kinds of file that it was set up to watch, and any kind can be embedded.
-const PAUSE_BETWEEN_LOOKS: Duration = Duration::from_millis(500);
+/// How long the requests that are under way may hold up `shutdown`, or the end of the input.
+const LONGEST_FAREWELL: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -59,13 +71,29 @@ struct Server {
     phase: Phase,
     workspace: Workspace,
     publisher: Publisher,
+    requests: Requests,
+    inbox: Receiver<Event>,
+    /// What came while the server waited for something else.
+    postponed: VecDeque<Event>,
+    /// How many requests the editor has been sent.
+    asked: i32,
 }
 
 pub fn execute(args: Args) -> Outcome {
-    let workspace = Workspace::new(jmf_typeck::Options { hook_steps: args.hook_steps, trace: output::remark });
-    let mut server = Server { phase: Phase::Starting, workspace, publisher: Publisher::default() };
-    let inbox = transport::listen().map_err(|error| Failure::io("cannot start a thread", &error))?;
-    match server.serve(&inbox) {
+    let (events, inbox): (Sender<Event>, _) = mpsc::channel();
+    transport::listen(events.clone()).map_err(|error| Failure::io("cannot start a thread", &error))?;
+    let mut server = Server {
+        phase: Phase::Starting,
+        workspace: Workspace::new(jmf_typeck::Options { hook_steps: args.hook_steps, trace: output::remark }),
+        publisher: Publisher::new(events.clone()),
+        requests: Requests::new(events),
+        inbox,
+        postponed: VecDeque::new(),
+        asked: 0,
+    };
+    let served = server.serve();
+    server.workspace.library.remove();
+    match served {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::io("cannot write to the editor", &error))
         }
@@ -76,51 +104,60 @@ pub fn execute(args: Args) -> Outcome {
 }
 
 impl Server {
-    fn serve(&mut self, inbox: &Receiver<transport::Incoming>) -> io::Result<()> {
+    fn serve(&mut self) -> io::Result<()> {
         loop {
-            let has_work = self.phase == Phase::Serving && self.publisher.has_work();
-            let incoming = if has_work {
-                inbox.recv_timeout(PAUSE_BEFORE_CHECKING)
-            } else if self.workspace.embeds_files() {
-                inbox.recv_timeout(PAUSE_BETWEEN_LOOKS)
-            } else {
-                inbox.recv().map_err(Into::into)
+            let pause = self.publisher.advance(&mut self.workspace);
+            let Some(event) = self.postponed.pop_front().or_else(|| self.inbox.recv_timeout(pause).ok()) else {
+                continue;
             };
-            self.publisher.schedule(self.workspace.forget_stale_analyses());
-            match incoming {
-                Ok(Ok(Message::Request(request))) => transport::send(self.respond(request))?,
-                Ok(Ok(Message::Notification(notification))) if notification.method == notification::Exit::METHOD => {
+            match event {
+                Event::Incoming(Ok(Message::Request(request))) => self.take_request(request)?,
+                Event::Incoming(Ok(Message::Notification(it))) if it.method == notification::Exit::METHOD => {
                     return Ok(());
                 }
-                Ok(Ok(Message::Notification(notification))) => self.take_note(&notification)?,
-                Ok(Ok(Message::Response(_))) => {}
-                Ok(Err(malformed)) => malformed.reply()?,
-                Err(RecvTimeoutError::Timeout) if has_work => self.publish_next()?,
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return Ok(()),
+                Event::Incoming(Ok(Message::Notification(notification))) => self.take_note(&notification)?,
+                Event::Incoming(Ok(Message::Response(_))) => {}
+                Event::Incoming(Err(malformed)) => malformed.reply()?,
+                Event::EndOfInput => return self.finish_requests(),
+                Event::Answered(ticket, reply) => self.requests.finish(ticket, reply)?,
+                Event::Checked(ticket, report) => {
+                    if let Err((_, message)) = &report {
+                        notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message: message.clone() })?;
+                    }
+                    self.publisher.finish(ticket, report.ok(), &self.workspace)?;
+                }
+                Event::Surveyed(ticket, importers) => self.publisher.adopt(ticket, importers, &self.workspace)?,
+                Event::CostsKnown if self.phase == Phase::Serving => {
+                    self.asked += 1;
+                    transport::send(Request::new(
+                        self.asked.into(),
+                        request::InlayHintRefreshRequest::METHOD.into(),
+                        (),
+                    ))?;
+                }
+                Event::CostsKnown => {}
             }
         }
     }
 
-    fn publish_next(&mut self) -> io::Result<()> {
-        match survive(|| Ok(self.publisher.check_next(&mut self.workspace))) {
-            Ok(notifications) => notifications.into_iter().try_for_each(transport::send),
-            Err((_, message)) => notify::<ShowMessage>(ShowMessageParams { typ: MessageType::ERROR, message }),
+    fn finish_requests(&mut self) -> io::Result<()> {
+        let deadline = Instant::now() + LONGEST_FAREWELL;
+        while !self.requests.is_empty() {
+            match self.inbox.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(Event::Answered(ticket, reply)) => self.requests.finish(ticket, reply)?,
+                Ok(other) => self.postponed.push_back(other),
+                Err(_) => self.requests.cancel(ErrorCode::RequestCanceled, |_| true)?,
+            }
         }
+        Ok(())
     }
 
-    fn respond(&mut self, Request { id, method, params }: Request) -> Response {
-        match survive(|| self.answer(&method, &params)) {
-            Ok(result) => Response::new_ok(id, result),
-            Err((code, reason)) => Response::new_err(id, code as i32, reason),
-        }
-    }
-
-    fn answer(&mut self, method: &str, params: &Value) -> Reply {
-        match (self.phase, method) {
+    fn take_request(&mut self, request: Request) -> io::Result<()> {
+        let reply = match (self.phase, request.method.as_str()) {
             (Phase::Starting, request::Initialize::METHOD) => {
                 self.phase = Phase::Serving;
-                Ok(json(introduction()))
+                self.workspace.meet_editor(&request.params);
+                Ok(json(capabilities::introduction()))
             }
             (Phase::Starting, _) => Err((ErrorCode::ServerNotInitialized, "initialize must come first".into())),
             (Phase::ShutDown, _) => Err((ErrorCode::InvalidRequest, "the server has shut down".into())),
@@ -129,47 +166,61 @@ impl Server {
             }
             (_, request::Shutdown::METHOD) => {
                 self.phase = Phase::ShutDown;
-                Ok(Value::Null)
+                self.publisher.stop();
+                self.finish_requests().map(|()| Ok(Value::Null))?
             }
-            (_, request::Completion::METHOD) => completion::complete(&self.workspace, params).map(json),
-            (_, request::CodeActionRequest::METHOD) => actions::quick_fixes(&mut self.workspace, params).map(json),
-            (_, request::HoverRequest::METHOD) => navigation::hover(&mut self.workspace, params).map(json),
-            (_, request::GotoDefinition::METHOD) => navigation::definition(&mut self.workspace, params).map(json),
-            (_, request::DocumentSymbolRequest::METHOD) => {
-                Ok(json(outline::symbols(self.workspace.document(params)?.source())))
+            _ => {
+                self.requests.start(request, &self.workspace);
+                return Ok(());
             }
-            (_, request::Formatting::METHOD) => Ok(json(self.workspace.document(params)?.formatting_edits())),
-            _ => Err((ErrorCode::MethodNotFound, format!("there is no method {method}"))),
-        }
+        };
+        respond(request.id, reply)
     }
 
     fn take_note(&mut self, Notification { method, params }: &Notification) -> io::Result<()> {
-        let affected = match method.as_str() {
+        let changed = match method.as_str() {
             _ if self.phase != Phase::Serving => return Ok(()),
-            notification::DidOpenTextDocument::METHOD => self.workspace.open(params),
-            notification::DidChangeTextDocument::METHOD => self.workspace.change(params),
-            notification::DidCloseTextDocument::METHOD => self.workspace.close(params),
-            notification::DidSaveTextDocument::METHOD | notification::DidChangeWatchedFiles::METHOD => {
-                Ok(self.workspace.forget_analyses())
+            notification::Cancel::METHOD => {
+                return self.requests.cancel(ErrorCode::RequestCanceled, |it| json(&it.id) == params["id"]);
+            }
+            notification::DidChangeTextDocument::METHOD => {
+                // Hints may take the optimiser, and the editor will ask for them again.
+                self.requests
+                    .cancel(ErrorCode::ContentModified, |it| it.method == request::InlayHintRequest::METHOD)?;
+                self.workspace.change(params).map(Some)
+            }
+            notification::DidOpenTextDocument::METHOD => self.workspace.open(params).map(Some),
+            notification::DidCloseTextDocument::METHOD => self.workspace.close(params).map(Some),
+            notification::DidSaveTextDocument::METHOD | notification::DidChangeWatchedFiles::METHOD => Ok(None),
+            notification::DidChangeWorkspaceFolders::METHOD => {
+                self.workspace.change_folders(&params["event"]);
+                Ok(None)
             }
             _ => return Ok(()),
         };
-        match affected {
-            Ok(uris) => self.publisher.schedule(uris),
+        match changed {
+            Ok(changed) => {
+                self.workspace.revise();
+                if method != notification::DidChangeTextDocument::METHOD {
+                    self.publisher.survey(&self.workspace)?;
+                }
+                self.publisher.schedule(changed.as_ref(), &self.workspace);
+                Ok(())
+            }
             // A notification cannot be answered.
             Err((_, reason)) => notify::<LogMessage>(LogMessageParams {
                 typ: MessageType::ERROR,
                 message: format!("{method}: {reason}"),
-            })?,
+            }),
         }
-        Ok(())
     }
 }
 
-/// An analysis is taken out of its document while it is used, so a panic leaves nothing half changed.
-fn survive<T>(work: impl FnOnce() -> Reply<T>) -> Reply<T> {
-    let bug = |_| Err((ErrorCode::InternalError, crate::crash::request_for_report("the checker panicked")));
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(bug)
+fn respond(id: lsp_server::RequestId, reply: Reply) -> io::Result<()> {
+    transport::send(match reply {
+        Ok(result) => Response::new_ok(id, result),
+        Err((code, reason)) => Response::new_err(id, code as i32, reason),
+    })
 }
 
 fn notify<Kind: notification::Notification>(params: Kind::Params) -> io::Result<()> {
@@ -178,28 +229,4 @@ fn notify<Kind: notification::Notification>(params: Kind::Params) -> io::Result<
 
 fn invalid(reason: impl Into<String>) -> (ErrorCode, String) {
     (ErrorCode::InvalidParams, reason.into())
-}
-
-fn introduction() -> InitializeResult {
-    let sync = TextDocumentSyncOptions {
-        open_close: Some(true),
-        change: Some(TextDocumentSyncKind::INCREMENTAL),
-        save: Some(true.into()),
-        ..TextDocumentSyncOptions::default()
-    };
-    let completion = CompletionOptions { trigger_characters: Some(vec![".".into()]), ..CompletionOptions::default() };
-    InitializeResult {
-        server_info: Some(ServerInfo { name: "jmf".into(), version: Some(env!("CARGO_PKG_VERSION").into()) }),
-        capabilities: ServerCapabilities {
-            position_encoding: Some(PositionEncodingKind::UTF16),
-            text_document_sync: Some(sync.into()),
-            completion_provider: Some(completion),
-            code_action_provider: Some(true.into()),
-            hover_provider: Some(true.into()),
-            definition_provider: Some(OneOf::Left(true)),
-            document_symbol_provider: Some(OneOf::Left(true)),
-            document_formatting_provider: Some(OneOf::Left(true)),
-            ..ServerCapabilities::default()
-        },
-    }
 }

@@ -1,73 +1,63 @@
 //! Hover, and go to definition.
 
-use jmf_diagnostics::{Diagnostic, Source, Span};
-use jmf_optimize::Site;
-use jmf_typeck::Description;
+use jmf_diagnostics::{Source, Sources, Span};
+use jmf_typeck::{Checker, Description};
 use lsp_types::{Hover, HoverContents, Location, MarkupContent, MarkupKind};
 use serde_json::Value;
 
-use super::documents::{Analysis, Workspace, uri_in};
+use super::costs::Programs;
+use super::documents::Document;
+use super::jobs::Job;
 use super::{Reply, places};
 
-pub fn definition(workspace: &mut Workspace, params: &Value) -> Reply<Option<Location>> {
-    about_name(workspace, params, |workspace, analysis, _, description| {
-        workspace.location(analysis.checker.sources(), description.declared?)
-    })
+pub fn definition(job: &Job, params: &Value) -> Reply<Option<Location>> {
+    let Some((checker, _, description)) = describe(job, params)? else { return Ok(None) };
+    Ok(description.declared.and_then(|declared| job.workspace.location(checker.sources(), declared)))
 }
 
-pub fn hover(workspace: &mut Workspace, params: &Value) -> Reply<Option<Hover>> {
-    about_name(workspace, params, |_, analysis, span, description| {
-        let accesses = accesses(analysis, span);
-        let sources = analysis.checker.sources();
-        let origin = match description.provider {
-            Some(metaclass) => Some(format!("Provided by the metaclass `{metaclass}`.")),
-            None => description.declared.and_then(|declared| comment_above(&sources[declared.file], declared)),
-        };
-        let signature = format!("```jmf\n{}\n```", description.signature);
-        let paragraphs: Vec<_> = [signature].into_iter().chain(origin).chain(accesses).collect();
-        let contents =
-            HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") });
-        Some(Hover { contents, range: Some(places::range(&sources[span.file], span)) })
-    })
+pub fn hover(job: &Job, params: &Value) -> Reply<Option<Hover>> {
+    let Some((checker, span, description)) = describe(job, params)? else { return Ok(None) };
+    let (document, signature) = (job.workspace.document(params)?, format!("```jmf\n{}\n```", description.signature));
+    let accesses = if checker.is_access(span) { accesses(job, document, span) } else { Vec::new() };
+    let paragraphs: Vec<_> =
+        [signature].into_iter().chain(origin(checker.sources(), &description)).chain(accesses).collect();
+    let contents = HoverContents::Markup(markdown(paragraphs.join("\n\n")));
+    Ok(Some(Hover { contents, range: Some(places::range(document.source(), span)) }))
 }
 
-fn about_name<T>(
-    workspace: &mut Workspace,
-    params: &Value,
-    answer: impl FnOnce(&Workspace, &mut Analysis, Span, Description) -> Option<T>,
-) -> Reply<Option<T>> {
-    let offset = places::offset(&workspace.document(params)?.source().text, &params["position"])?;
-    let answer = workspace.with_analysis(uri_in(params)?, |workspace, analysis| {
-        let (span, description) = analysis.checker.describe_at(offset as u32)?;
-        answer(workspace, analysis, span, description)
-    });
-    Ok(answer.flatten())
+pub fn markdown(value: String) -> MarkupContent {
+    MarkupContent { kind: MarkupKind::Markdown, value }
+}
+
+/// Its comment, or its metaclass.
+pub fn origin(sources: &Sources, description: &Description) -> Option<String> {
+    match description.provider {
+        Some(metaclass) => Some(format!("Provided by the metaclass `{metaclass}`.")),
+        None => description.declared.and_then(|declared| comment_above(&sources[declared.file], declared)),
+    }
+}
+
+fn describe(job: &Job, params: &Value) -> Reply<Option<(Checker, Span, Description)>> {
+    let document = job.workspace.document(params)?;
+    let offset = document.offset(&params["position"])?;
+    let Some(mut checker) = job.load(document) else { return Ok(None) };
+    checker.check_around(&[Span { file: checker.root_file(), start: offset, end: offset }]);
+    Ok(checker.describe_at(offset).map(|(span, description)| (checker, span, description)))
 }
 
 /// How the accesses written with this name are compiled. `x += 1` has two.
-fn accesses(analysis: &mut Analysis, name: Span) -> Vec<String> {
-    if !analysis.checker.is_access(name) {
-        return Vec::new();
-    }
-    if analysis.diagnostics.iter().any(Diagnostic::is_error) {
-        return vec!["How this is compiled shows once the program has no errors.".into()];
-    }
-    let is_here = |span: &Span| (span.file, span.start) == (name.file, name.start);
-    let sites = analysis.sites.get_or_insert_with(|| {
-        let entry = analysis.checker.entry();
-        jmf_optimize::optimize(&mut analysis.checker, entry, jmf_optimize::Options { specialize: true }).sites
-    });
-    let mut lines: Vec<_> = sites.iter().filter(|site| is_here(&site.span)).map(verdict).collect();
+fn accesses(job: &Job, document: &Document, name: Span) -> Vec<String> {
+    let costs = Programs::with(job, document).costs(job);
+    let mut lines: Vec<_> =
+        costs.accesses.iter().filter(|it| it.start == name.start).map(|it| it.verdict.clone()).collect();
     lines.sort();
-    if lines.is_empty() {
-        lines.push("Not compiled: this file's statements never reach it.".into());
-    }
+    lines.extend(match (lines.is_empty(), costs.has_errors) {
+        (true, true) => Some("How this is compiled shows once the program has no errors.".into()),
+        (true, false) => Some("Not compiled: no program's statements reach it.".into()),
+        (false, true) => Some("That goes by the parts of the program that have no errors.".into()),
+        (false, false) => None,
+    });
     lines
-}
-
-fn verdict(Site { kind, class, resolution, reason, .. }: &Site) -> String {
-    let reason = if reason.is_empty() { String::new() } else { format!(": {reason}") };
-    format!("This {kind} on `{class}` is **{}**{reason}", resolution.name())
 }
 
 /// The `//` lines right above a declaration that starts its line.

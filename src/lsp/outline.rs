@@ -1,6 +1,6 @@
 //! Document symbols, from the syntax tree alone.
 
-use jmf_diagnostics::{FileId, Source, Span};
+use jmf_diagnostics::{FileId, Source, Span, Symbol};
 use jmf_grammar::ast::{Class, Declaration, File, Item, Member, Name, Pattern, PatternKind, Statement};
 use lsp_types::{DocumentSymbol, SymbolKind as Kind};
 
@@ -38,6 +38,27 @@ impl Entry {
 pub fn symbols(source: &Source) -> Vec<DocumentSymbol> {
     let (file, _) = jmf_grammar::parse(FileId::default(), &source.text);
     file.items.iter().flat_map(|it| item(&file, it)).map(|entry| entry.symbol(source)).collect()
+}
+
+/// Every declaration, each with the name of the one that holds it.
+pub fn declarations(source: &Source) -> Vec<(Name, Kind, Option<Symbol>)> {
+    let (file, _) = jmf_grammar::parse(FileId::default(), &source.text);
+    let mut waiting: Vec<_> = file.items.iter().flat_map(|it| item(&file, it)).map(|entry| (entry, None)).collect();
+    let mut found = Vec::new();
+    while let Some((Entry { name, kind, children, .. }, holder)) = waiting.pop() {
+        found.push((name, kind, holder));
+        waiting.extend(children.into_iter().map(|child| (child, Some(name.symbol))));
+    }
+    found.sort_by_key(|(name, ..)| name.span);
+    found
+}
+
+/// Whether a file that imports this text can use the name.
+pub fn exports(text: &str, name: &str) -> bool {
+    let (file, _) = jmf_grammar::parse(FileId::default(), text);
+    let is_private = |it: &Item| matches!(it, Item::PrivateVariable(_) | Item::Declaration(Declaration::Private(_)));
+    let public = file.items.iter().filter(|it| !is_private(it));
+    public.flat_map(|it| item(&file, it)).any(|entry| entry.name.symbol.as_str() == name)
 }
 
 fn item(file: &File, item: &Item) -> Vec<Entry> {

@@ -39,7 +39,7 @@ pub fn range(source: &Source, span: Span) -> Range {
     Range::new(position(source, span.start), position(source, span.end))
 }
 
-fn position(source: &Source, offset: u32) -> Position {
+pub fn position(source: &Source, offset: u32) -> Position {
     let place = source.position(offset);
     let start = source.line_range(place.line).map_or(0, |line| line.start);
     let before = source.text.get(start..offset as usize).unwrap_or_default();

@@ -2,10 +2,12 @@
 //! whatever length a header claims, so the frames are read here.
 
 use std::io::{self, BufRead, Read, Write};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::Sender;
 
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
+
+use super::jobs::Event;
 
 const LONGEST_HEADER: u64 = 1 << 20;
 /// Room for the largest source file, with every character escaped.
@@ -38,18 +40,14 @@ pub fn send(message: impl Into<Message>) -> io::Result<()> {
     message.into().write(&mut io::stdout().lock())
 }
 
-/// Reads on a thread of its own, so that the server can tell whether more edits are waiting.
-pub fn listen() -> io::Result<Receiver<Incoming>> {
-    let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || {
+/// Reads on a thread of its own, so that the server can wait for its jobs too.
+pub fn listen(events: Sender<Event>) -> io::Result<()> {
+    let listener = std::thread::Builder::new().spawn(move || {
         let mut input = io::stdin().lock();
-        while let Some(incoming) = read(&mut input) {
-            if sender.send(incoming).is_err() {
-                break;
-            }
-        }
-    })?;
-    Ok(receiver)
+        let incoming = std::iter::from_fn(|| read(&mut input)).map(Event::Incoming);
+        incoming.chain([Event::EndOfInput]).try_for_each(|event| events.send(event).ok())
+    });
+    listener.map(drop)
 }
 
 /// `None` at the end of the input.

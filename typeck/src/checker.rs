@@ -10,7 +10,7 @@ use crate::classes::{Classes, Mirror};
 use crate::code::{Templates, instantiate};
 use crate::comptime::{Comptime, Options};
 use crate::families::Families;
-use crate::ide::Notes;
+use crate::ide::{Errand, Notes};
 use crate::items::{Entity, Items};
 use crate::lints::Lints;
 use crate::report::Reporter;
@@ -28,6 +28,7 @@ pub struct Checker {
     pub(crate) templates: Templates,
     pub(crate) families: Families,
     pub(crate) notes: Notes,
+    pub(crate) errand: Errand,
     pub(crate) lints: Lints,
 }
 
@@ -55,6 +56,10 @@ impl World for Checker {
     }
 
     fn instance_body(&mut self, template: TemplateId, type_args: TypeList) -> Outcome<Function> {
+        self.errand.poll();
+        if self.comptime.is_evaluating() {
+            self.errand.note_run(self.templates[template].span);
+        }
         instantiate(self, template, type_args)
     }
 
@@ -85,6 +90,7 @@ impl World for Checker {
     }
 
     fn finish(&mut self, class: ClassId) -> Outcome<()> {
+        self.errand.poll();
         self.finish_class(class)?;
         if self.classes.is_broken(class) { Err(Unavailable::Broken) } else { Ok(()) }
     }
@@ -121,6 +127,10 @@ impl World for Checker {
 
     fn trace(&mut self, text: &str) {
         self.comptime.trace(text);
+    }
+
+    fn poll(&self) {
+        self.errand.poll();
     }
 
     fn embed(&mut self, path: &str, form: Embedding, callers: &[Span]) -> Outcome<Vec<u8>> {

@@ -26,8 +26,9 @@ use jmf_ir::Processor;
 pub use checker::Checker;
 pub use comptime::{Embedder, MAX_EMBEDDED_BYTES, Options};
 pub use ide::{
-    BitRange, CURSOR_NAME, ClassLayout, Description, ExpandedMember, Expansion, FieldLayout, MemberOrigin, NameKind,
-    SlotDeclaration, Test, check_for_editor, complete,
+    Baseline, Binding, BitRange, CURSOR_NAME, ClassLayout, Description, ExpandedMember, Expansion, FieldLayout,
+    Inquiry, MemberOrigin, NameKind, Occurrence, Parses, Role, SlotDeclaration, Test, Usages, check_for_editor,
+    complete, unless_cancelled,
 };
 pub use items::{Loader, SourcePath, Text};
 

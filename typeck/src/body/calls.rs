@@ -31,6 +31,7 @@ impl Body<'_> {
             Meaning::TypeParam(param) => self.class_value(param),
             Meaning::Member => return self.call_member(name, type_args, args, want),
             Meaning::Global(Entity::Operations(templates)) if self.gives_way_by_arity(&templates, name, args.len()) => {
+                self.checker.notes.forget(name.span);
                 return self.call_member(name, type_args, args, want);
             }
             Meaning::Global(Entity::Operations(templates)) => {
@@ -94,6 +95,7 @@ impl Body<'_> {
         let Some(template) = variadic.or_else(|| self.checker.choose_overload(templates, args.len(), name.span)) else {
             return self.abandon(&args);
         };
+        self.checker.notes.choose_overload(name.span, self.checker.templates[template].span);
         let callee = self.checker.declared_callee(template, &[]);
         if !self.accepts_type_arguments(&callee, &explicit, name.span) {
             return self.abandon(&args);

@@ -53,6 +53,7 @@ impl Body<'_> {
         }
         match self.checker.lookup_path(&self.env, path) {
             Some(entity) if arity.is_none() && class.is_some_and(|it| self.gives_way_to_slot(&entity, it, path[0])) => {
+                self.checker.notes.forget(path[0].span);
                 Meaning::Member
             }
             Some(entity) => Meaning::Global(entity),

@@ -87,6 +87,7 @@ impl Body<'_> {
             if is_hooked {
                 return self.undeclared_send(receiver, name, explicit, &args);
             }
+            self.checker.mention(name, || Referent::RefusedSend { class });
             self.report_unknown_operation(class, name, args.len());
             self.explain_class_receiver(receiver, name);
             return self.abandon(&args);

@@ -11,7 +11,6 @@ use super::facts::{Fact, PlaceId};
 use super::flow::Variable;
 use super::places::Stability;
 use super::{Body, Purpose, Typed, Want};
-use crate::ide::Referent;
 use crate::report::duplicate;
 
 #[derive(Default)]
@@ -121,7 +120,7 @@ impl Body<'_> {
     }
 
     pub(super) fn declare(&mut self, name: Name, initial: Typed) {
-        self.checker.mention(name, || Referent::Local { declared: name.span, ty: initial.ty });
+        self.checker.mention_local(name, initial.ty, self.locals.scope_end);
         if self.needs_check(initial) {
             self.at(name.span);
             self.guarded(initial, &format!("'{}'", name.symbol));
@@ -164,7 +163,7 @@ impl Body<'_> {
     }
 
     pub(super) fn declare_constant(&mut self, name: Name, constant: Constant, ty: ClassId) {
-        self.checker.mention(name, || Referent::Local { declared: name.span, ty });
+        self.checker.mention_local(name, ty, self.locals.scope_end);
         let place = self.follows(ty).then(|| self.places.local(name, ty, Stability::Constant));
         place.into_iter().for_each(|place| self.forget_place(place));
         let (depth, home) = (self.outer_frames.len(), Home::Constant(constant));

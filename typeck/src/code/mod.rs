@@ -101,6 +101,7 @@ impl Checker {
             Memo::Done(body) => body.clone().ok_or(Unavailable::Broken),
             Memo::Asking => Err(Unavailable::Cycle(format!("the body of {name}"))),
             Memo::Unasked => {
+                self.errand.poll();
                 self.templates.all[template].body = Memo::Asking;
                 let body = self.blaming(span, |checker| match checker.templates[template].source.clone() {
                     Source::Generated(generated) => generated.lower(checker, template),

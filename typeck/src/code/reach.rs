@@ -8,7 +8,7 @@ use jmf_ir::{
 use jmf_mop::World;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::template::Template;
+use super::template::{Source, Template};
 use crate::Checker;
 use crate::comptime::Provenance;
 use crate::memo::Memo;
@@ -50,7 +50,10 @@ impl Uses {
 /// Depth first, so that an expansion without end soon meets the limit on the depth of types.
 pub(crate) fn check_instances(checker: &mut Checker) {
     let is_root = |template: &Template| {
-        template.params.is_empty() && matches!(template.body, Memo::Done(Some(_))) && !checker.is_library(template.span)
+        template.params.is_empty()
+            && matches!(template.body, Memo::Done(Some(_)))
+            && !checker.is_library(template.span)
+            && (matches!(template.source, Source::Main) || checker.errand.covers(template.span))
     };
     let roots: Vec<_> = checker.templates.ids().filter(|&id| is_root(&checker.templates[id])).collect();
     let mut pending: Vec<_> = roots.into_iter().map(|template| checker.exact_instance(template, &[])).collect();
@@ -77,7 +80,10 @@ pub(crate) fn check_instances(checker: &mut Checker) {
 /// The prelude refuses no type, and a program should not pay for checking more of it than it runs.
 fn is_followed(checker: &Checker, function: FuncId) -> bool {
     let Origin::Instance { template, type_args } = checker.program[function].origin else { return false };
-    checker.is_users(function) || type_args != TypeList::EMPTY && !checker.templates[template].env.is_in_prelude()
+    match type_args {
+        TypeList::EMPTY => checker.is_users(function) && checker.errand.covers(checker.templates[template].span),
+        _ => checker.is_users(function) || !checker.templates[template].env.is_in_prelude(),
+    }
 }
 
 fn callees(checker: &mut Checker, op: Op, receiver: Option<ClassId>, result: ClassId) -> Vec<FuncId> {

@@ -36,6 +36,10 @@ impl Budget {
         self.exhausted += u32::from(used_the_whole_limit);
     }
 
+    pub fn is_in_use(&self) -> bool {
+        self.nested > 0
+    }
+
     pub fn is_out_of_patience(&self) -> bool {
         self.exhausted >= PATIENCE
     }

@@ -75,6 +75,10 @@ impl Comptime {
         &mut self.embeds
     }
 
+    pub fn is_evaluating(&self) -> bool {
+        self.budget.is_in_use()
+    }
+
     pub fn trace(&self, text: &str) {
         (self.options.trace)(text);
     }

@@ -7,6 +7,7 @@ use super::usefulness::{MOST_EXAMPLES, OutOfSteps, search};
 use crate::Checker;
 
 const SPARE_STEPS: usize = 2_000_000;
+const MOST_PROPOSED_ARMS: usize = 256;
 
 pub(crate) fn check_coverage(checker: &mut Checker) {
     // A hook that is asked here may have a `case` of its own.
@@ -20,7 +21,8 @@ pub(crate) fn check_coverage(checker: &mut Checker) {
 fn judge(checker: &mut Checker, matrix: &Matrix) {
     // A file that is full of hard ones is refused as quickly as a file with one.
     let has_given_up = checker.families.has_given_up;
-    let findings = match search(checker, matrix, if has_given_up { SPARE_STEPS / 200 } else { SPARE_STEPS }) {
+    let steps = if has_given_up { SPARE_STEPS / 200 } else { SPARE_STEPS };
+    let findings = match search(checker, matrix, steps, MOST_EXAMPLES) {
         Ok(findings) => findings,
         Err(OutOfSteps) => {
             checker.families.has_given_up = true;
@@ -31,7 +33,13 @@ fn judge(checker: &mut Checker, matrix: &Matrix) {
         }
     };
     if !findings.missed.is_empty() {
-        checker.report(missed(checker, matrix, &findings.missed));
+        let diagnostic = missed(checker, matrix, &findings.missed);
+        if checker.notes.wants_proposals()
+            && let Ok(all) = search(checker, matrix, steps, MOST_PROPOSED_ARMS)
+        {
+            checker.propose_arms(&diagnostic, &all.missed);
+        }
+        checker.report(diagnostic);
     }
     for (row, _) in matrix.rows.iter().zip(&findings.is_reached).filter(|&(_, is_reached)| !is_reached) {
         let diagnostic = Diagnostic::warning(Id::UnreachableArm, row.span, "this arm never matches");

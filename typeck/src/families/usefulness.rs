@@ -49,11 +49,17 @@ struct Search<'a> {
     test_at: FxHashMap<(usize, PlaceId), Test>,
     decided: IndexVec<PlaceId, Option<Case>>,
     steps: usize,
+    most_missed: usize,
     findings: Findings,
 }
 
 /// The question is NP-complete, so the search takes only so many steps beyond those that the size of the `case` explains.
-pub(super) fn search(checker: &mut Checker, matrix: &Matrix, spare_steps: usize) -> Result<Findings, OutOfSteps> {
+pub(super) fn search(
+    checker: &mut Checker,
+    matrix: &Matrix,
+    spare_steps: usize,
+    most_missed: usize,
+) -> Result<Findings, OutOfSteps> {
     const STEPS_FOR_EACH_TEST: usize = 20;
     let mut tests: Vec<Vec<_>> = matrix.rows.iter().map(|row| row.tests().copied().collect()).collect();
     tests.extend(matrix.otherwise.map(|_| Vec::new()));
@@ -66,6 +72,7 @@ pub(super) fn search(checker: &mut Checker, matrix: &Matrix, spare_steps: usize)
         steps: spare_steps + STEPS_FOR_EACH_TEST * test_at.len(),
         findings: Findings { is_reached: vec![false; tests.len()], missed: Vec::new() },
         decided: index_vec![None; matrix.place_count()],
+        most_missed,
         tests,
         test_at,
     };
@@ -86,7 +93,7 @@ impl Search<'_> {
     /// With `must_match`, a value that reaches no row is missed.
     fn explore(&mut self, mut candidates: Vec<Candidate>, must_match: bool) -> Result<(), OutOfSteps> {
         self.spend(1 + candidates.len())?;
-        let must_match = must_match && self.findings.missed.len() < MOST_EXAMPLES;
+        let must_match = must_match && self.findings.missed.len() < self.most_missed;
         if !must_match {
             let is_open_question = |it: &Candidate| it.matters && !self.findings.is_reached[it.row];
             candidates.truncate(candidates.iter().rposition(is_open_question).map_or(0, |last| last + 1));
@@ -123,7 +130,7 @@ impl Search<'_> {
         let missed_before = self.findings.missed.len();
         for (position, &(case, is_required)) in untested.iter().enumerate() {
             let misses = self.findings.missed.len();
-            if position == 0 || is_required && (missed_before + 1..MOST_EXAMPLES).contains(&misses) {
+            if position == 0 || is_required && (missed_before + 1..self.most_missed).contains(&misses) {
                 self.decided[test.place] = Some(sample(self.checker, case, |it| column.testing.contains_key(&it)));
                 self.explore(column.indifferent.clone(), must_match && is_required)?;
             }

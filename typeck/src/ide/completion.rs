@@ -8,9 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::descriptions::{Describer, Description, NameKind};
 use super::notes::{Referent, Surroundings};
+use super::{Errand, Parses};
 use crate::code::{Source, Template};
 use crate::comptime::name_in;
-use crate::items::{Definition, Env, Items, Loader, SourcePath, Text, check_program, load_program};
+use crate::items::{Definition, Entity, Env, Items, Loader, SourcePath, Text, load_program};
 use crate::{Checker, Options};
 
 /// What the caller of [`complete`] writes where the user is typing.
@@ -35,25 +36,43 @@ pub fn complete(
     options: Options,
 ) -> Option<Vec<Description>> {
     let mut checker = Checker::new(options);
+    checker.errand = Errand::new(Parses::default(), None);
     load_program(&mut checker, root, text, loader);
-    let span = Span { file: checker.root_file(), start: offset, end: offset + CURSOR_NAME.len() as u32 };
-    checker.notes.place_cursor(span);
-    let holder = checker.templates.ids().find(|&id| holds(&checker.items, &checker.templates[id], span));
-    match holder {
-        Some(template) => _ = checker.template_body(template),
-        None => _ = checker.check_statements(checker.items.root()?),
+    checker.completions(offset)
+}
+
+impl Checker {
+    /// Like [`complete`], for a program that is only loaded.
+    pub fn completions(&mut self, offset: u32) -> Option<Vec<Description>> {
+        self.ask_at_cursor(offset, |describer, surroundings| describer.candidates(surroundings))
     }
-    let surroundings = checker.notes.take_surroundings().or_else(|| {
-        check_program(&mut checker);
-        checker.notes.take_surroundings()
-    })?;
-    let viewer = holder.and_then(|template| checker.templates[template].env.self_type);
-    let mut candidates = Describer { checker: &mut checker }.candidates(surroundings);
-    let is_name = |name: &str| name != CURSOR_NAME && name.starts_with(|it: char| it.is_alphabetic() || it == '_');
-    candidates.retain(|it| is_name(it.name.as_str()) && !jmf_mop::is_hidden(it.name.as_str()));
-    let private = checker.items.private_to_others(viewer);
-    candidates.retain(|it| it.declared.is_none_or(|declared| !private.contains(&declared)));
-    Some(candidates)
+
+    /// What a call of `name` could mean, if that stood in place of the [`CURSOR_NAME`] at `offset`.
+    pub fn signatures(&mut self, offset: u32, name: &str) -> Option<Vec<Description>> {
+        self.ask_at_cursor(offset, |describer, surroundings| describer.callees(surroundings, name.into()))
+    }
+
+    fn ask_at_cursor(
+        &mut self,
+        offset: u32,
+        ask: impl FnOnce(&mut Describer, Surroundings) -> Vec<Description>,
+    ) -> Option<Vec<Description>> {
+        let span = Span { file: self.root_file(), start: offset, end: offset + CURSOR_NAME.len() as u32 };
+        self.notes.place_cursor(span);
+        let holder = self.templates.ids().find(|&id| holds(&self.items, &self.templates[id], span));
+        holder.map(|template| self.template_body(template));
+        let surroundings = self.notes.take_surroundings().or_else(|| {
+            self.check_around(&[span]);
+            self.notes.take_surroundings()
+        })?;
+        let viewer = holder.and_then(|template| self.templates[template].env.self_type);
+        let mut found = ask(&mut Describer { checker: self }, surroundings);
+        let is_name = |name: &str| name != CURSOR_NAME && name.starts_with(|it: char| it.is_alphabetic() || it == '_');
+        found.retain(|it| is_name(it.name.as_str()) && !jmf_mop::is_hidden(it.name.as_str()));
+        let private = self.items.private_to_others(viewer);
+        found.retain(|it| it.declared.is_none_or(|declared| !private.contains(&declared)));
+        Some(found)
+    }
 }
 
 fn holds(items: &Items, template: &Template, inner: Span) -> bool {
@@ -89,6 +108,38 @@ impl Describer<'_> {
                 found.retain(|it| seen.insert((it.name, it.signature.clone())));
                 found
             }
+        }
+    }
+
+    /// One for each arity. A variable or a slot counts too, since it may hold a function.
+    fn callees(&mut self, surroundings: Surroundings, name: Symbol) -> Vec<Description> {
+        let named = |all: Vec<Description>| all.into_iter().filter(|it| it.name == name).collect::<Vec<_>>();
+        let env = match surroundings {
+            Surroundings::Bare { class: Some(class), .. } if name.as_str() == "super" => {
+                return self.ways_to_make(self.checker.program[class].supers.first().copied());
+            }
+            Surroundings::Bare { env, locals, class } => {
+                let local = locals.into_iter().find(|(local, _)| local.symbol == name);
+                if let Some((local, ty)) = local.filter(|&(_, ty)| self.checker.program.is_function_type(ty)) {
+                    return Vec::from_iter(self.describe(name, &Referent::Local { declared: local.span, ty }));
+                }
+                let members = named(class.map(|class| self.members_of(class)).unwrap_or_default());
+                if members.iter().any(|it| it.kind != NameKind::Slot || it.signature.contains("->")) {
+                    return members;
+                }
+                env
+            }
+            Surroundings::Package(env, scope) => Env { scope, ..env },
+            other => return named(self.candidates(other)),
+        };
+        match self.checker.items.find_visible(&env, name).map(|it| it.entity.clone()) {
+            Some(Entity::Operations(all)) => all.into_iter().map(|it| self.describe_declared(it, &[])).collect(),
+            Some(Entity::Class(decl)) if !self.checker.items[decl].params.is_empty() => {
+                let signature = self.checker.name_of(self.checker.items[decl].class).into();
+                vec![Description::new(name, NameKind::Class, signature, Some(self.checker.items[decl].name.span))]
+            }
+            Some(Entity::Class(decl)) => self.ways_to_make(Some(self.checker.items[decl].class)),
+            _ => self.describe_globals(&env, vec![name]),
         }
     }
 

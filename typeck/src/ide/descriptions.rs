@@ -21,7 +21,7 @@ pub struct Description {
     pub provider: Option<Symbol>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum NameKind {
     Variable,
     Slot,
@@ -49,6 +49,7 @@ impl Describer<'_> {
             Referent::Local { declared, ty } => Some(self.describe_typed(name, NameKind::Variable, ty, Some(declared))),
             Referent::Global(ref entity, declared) => self.describe_entity(name, entity, declared),
             Referent::Slot { class } => self.describe_slot(class, name),
+            Referent::RefusedSend { .. } => None,
             Referent::NamedValue { family } => Some(self.describe_value(family, name)),
             Referent::Send { class, after, ref args, result } => {
                 if let Some(operation) = self.checker.program.find_operation(class, after, name, args.len()).cloned() {

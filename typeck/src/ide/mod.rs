@@ -1,26 +1,48 @@
 //! What tools ask about a program: what a name refers to, what could stand in its place, its classes and its tests.
 //!
-//! [`Notes`] owns what the ordinary checker tells an editor while it runs, so that the two never disagree. Everything
-//! else here only asks the other folders, and nothing here knows a protocol.
+//! [`Notes`] owns what the ordinary checker tells an editor while it runs, so that the two never disagree. [`Errand`]
+//! owns how much of the program the editor wants checked, and whether it still waits. Everything else here only asks the other folders, and nothing here knows a protocol.
 
 mod bit_ranges;
 mod completion;
 mod descriptions;
+mod errand;
 mod expansion;
+mod guesses;
+mod inferred;
+mod inquiry;
 mod layouts;
+mod made_members;
+mod mending;
 mod notes;
+mod occurrences;
+mod parses;
+mod proposals;
+mod recheck;
+mod references;
+mod rename;
+mod ripple;
 mod sources;
+mod strings;
 mod survey;
 mod tests;
+mod units;
 
 use jmf_diagnostics::Span;
 
 pub use bit_ranges::BitRange;
 pub use completion::{CURSOR_NAME, complete};
 pub use descriptions::{Description, NameKind};
+pub(crate) use errand::Errand;
+pub use errand::unless_cancelled;
 pub use expansion::{ExpandedMember, Expansion, MemberOrigin};
+pub use inquiry::Inquiry;
 pub use layouts::{ClassLayout, FieldLayout, SlotDeclaration};
 pub(crate) use notes::{Notes, Referent, Surroundings};
+pub use occurrences::{Binding, Occurrence, Role};
+pub use parses::Parses;
+pub use recheck::Baseline;
+pub use references::Usages;
 pub use tests::Test;
 
 use crate::items::{Loader, SourcePath, Text, check_program, load_program};

@@ -1,6 +1,6 @@
 //! What the checker notes for an editor on its way. Without one, it notes nothing.
 
-use jmf_diagnostics::Span;
+use jmf_diagnostics::{Diagnostic, Fix, Fixes, Span, Symbol};
 use jmf_grammar::ast::Name;
 use jmf_ir::ClassId;
 use rustc_hash::FxHashMap;
@@ -12,6 +12,10 @@ use crate::items::{Entity, Env, ScopeId};
 pub(crate) struct Notes {
     /// What each name in the user's files turned out to mean.
     mentions: Option<FxHashMap<Span, (Name, Referent)>>,
+    /// The locals by name, each with the offset at which its scope ends.
+    scopes: FxHashMap<Symbol, Vec<(Span, u32)>>,
+    /// The fixes that only an editor offers, since a person has to judge them.
+    proposals: Fixes,
     /// The name that is being typed.
     cursor: Option<Span>,
     surroundings: Option<Surroundings>,
@@ -38,6 +42,9 @@ pub(crate) enum Referent {
         after: Option<ClassId>,
         args: Vec<ClassId>,
         result: ClassId,
+    },
+    RefusedSend {
+        class: ClassId,
     },
     New {
         class: ClassId,
@@ -74,6 +81,41 @@ impl Notes {
         }
     }
 
+    /// For a name that turned out not to mean what it was first looked up as.
+    pub(crate) fn forget(&mut self, mention: Span) {
+        self.mentions.as_mut().map(|all| all.remove(&mention));
+    }
+
+    pub(crate) fn choose_overload(&mut self, mention: Span, chosen: Span) {
+        if let Some((_, Referent::Global(_, declared))) = self.mentions.as_mut().and_then(|all| all.get_mut(&mention)) {
+            *declared = chosen;
+        }
+    }
+
+    pub(crate) fn wants_proposals(&self) -> bool {
+        self.mentions.is_some()
+    }
+
+    pub(crate) fn propose(&mut self, diagnostic: &Diagnostic, fix: impl FnOnce() -> Fix) {
+        if self.wants_proposals() {
+            self.proposals.insert(diagnostic, fix());
+        }
+    }
+
+    pub(super) fn proposal_for(&self, diagnostic: &Diagnostic) -> Option<&Fix> {
+        self.proposals.of(diagnostic)
+    }
+
+    pub(super) fn referent_at(&self, mention: Span) -> Option<&Referent> {
+        self.mentions.as_ref()?.get(&mention).map(|(_, referent)| referent)
+    }
+
+    /// The declaration of the innermost local that the name could mean.
+    pub(super) fn local_in_scope(&self, Name { symbol, span }: Name) -> Option<Span> {
+        let holds = |&&(at, end): &&(Span, u32)| at.file == span.file && (at.start..end).contains(&span.start);
+        self.scopes.get(&symbol)?.iter().filter(holds).map(|&(declared, _)| declared).max()
+    }
+
     pub(super) fn last_mention(&self, is_wanted: impl Fn(Span) -> bool) -> Option<(Name, Referent)> {
         let wanted = self.mentions.as_ref()?.values().filter(|(name, _)| is_wanted(name.span));
         wanted.max_by_key(|(name, _)| name.span.start).cloned()
@@ -108,6 +150,15 @@ impl Checker {
         spans.sort_unstable();
         spans.dedup();
         spans
+    }
+
+    /// For a declaration. In a pattern, the same name may have been the mention of a slot.
+    pub(crate) fn mention_local(&mut self, name: Name, ty: ClassId, scope_end: u32) {
+        if self.notes.mentions.is_some() && !self.is_library(name.span) {
+            self.notes.forget(name.span);
+            self.notes.scopes.entry(name.symbol).or_default().push((name.span, scope_end));
+            self.mention(name, || Referent::Local { declared: name.span, ty });
+        }
     }
 
     /// The first meaning stays: `Point(1)` mentions the class, though it also sends `new`.

@@ -41,20 +41,29 @@ pub struct Text {
 
 /// Declares everything in the prelude, in the root file, and in what that imports.
 pub(crate) fn load_program(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader) {
-    load(checker, root, text, loader, false);
+    load(checker, vec![(root, text)], loader, false);
 }
 
 /// As if the root started with `strict;`.
 pub(crate) fn load_as_strict(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader) {
-    load(checker, root, text, loader, true);
+    load(checker, vec![(root, text)], loader, true);
 }
 
-fn load(checker: &mut Checker, root: SourcePath, text: Text, loader: &dyn Loader, is_root_strict: bool) {
-    checker.comptime.embeds().use_embedder(loader.embedder(&root));
+/// Loads several programs as one, so that each file that they share is there once.
+pub(crate) fn load_programs(checker: &mut Checker, roots: Vec<(SourcePath, Text)>, loader: &dyn Loader) {
+    load(checker, roots, loader, false);
+}
+
+fn load(checker: &mut Checker, roots: Vec<(SourcePath, Text)>, loader: &dyn Loader, is_root_strict: bool) {
+    checker.comptime.embeds().use_embedder(roots.first().and_then(|(root, _)| loader.embedder(root)));
     let mut search =
         Search { checker, loader, is_root_strict, files: FxHashMap::default(), library: FxHashMap::default() };
     search.load_prelude();
-    search.load_file(&root, text);
+    for (root, text) in roots {
+        if !search.files.contains_key(&root.identity) {
+            search.load_file(&root, text);
+        }
+    }
     for module in checker.items.run_order.clone() {
         Declarer::new(checker, module).declare_implicit_globals();
     }
@@ -84,19 +93,19 @@ impl Search<'_> {
     fn parse_module(&mut self, name: String, text: Text, is_library: bool, scope: ScopeId) -> (ModuleId, Vec<Item>) {
         let file = self.checker.program.sources.add(name, text.text, is_library);
         let is_incomplete = text.problem.is_some();
-        let (ast, diagnostics) = match text.problem {
+        let (items, exprs, diagnostics) = match text.problem {
             Some((id, offset, message)) => {
                 self.checker.error(id, Span { file, start: offset, end: offset }, message);
                 Default::default()
             }
-            None => jmf_grammar::parse(file, &self.checker.program.sources[file].text),
+            None => self.checker.errand.parse(file, &self.checker.program.sources[file].text),
         };
         diagnostics.into_iter().for_each(|diagnostic| self.checker.report(diagnostic));
-        let (exprs, statements, imports) = (Rc::new(ast.exprs), Rc::default(), Vec::new());
-        let is_strict = matches!(ast.items.first(), Some(Item::Strict(_)));
+        let (exprs, statements, imports) = (Rc::new(exprs), Rc::default(), Vec::new());
+        let is_strict = matches!(items.first(), Some(Item::Strict(_)));
         let module =
             Module { file, is_library, is_strict, exprs, usage: None, statements, scope, imports, is_incomplete };
-        (self.checker.items.modules.push(module), ast.items)
+        (self.checker.items.modules.push(module), items)
     }
 
     fn load_file(&mut self, path: &SourcePath, text: Text) -> ModuleId {
@@ -105,6 +114,7 @@ impl Search<'_> {
         let (module, items) = self.parse_module(path.name.clone(), text, false, scope);
         self.checker.items.modules[module].is_strict |= self.is_root_strict && self.files.is_empty();
         self.checker.comptime.embeds().note_source(self.checker.items[module].file, path);
+        self.checker.errand.note_path(self.checker.items[module].file, path);
         self.checker.read_silencers(self.checker.items[module].file);
         // What did not parse may have held any use.
         if self.checker.items[module].is_strict && self.checker.reporter.errors() == errors {

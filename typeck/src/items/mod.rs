@@ -14,8 +14,9 @@ mod usage;
 mod values;
 mod whole_program;
 
-use std::ops::Index;
+use std::ops::{Deref, Index};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 use jmf_diagnostics::{FileId, Span};
@@ -25,7 +26,7 @@ use jmf_ir::GlobalId;
 pub(crate) use class_declarations::{ClassDecl, ClassDeclId};
 pub(crate) use declarations::KERNEL_PACKAGE;
 pub use loading::{Loader, SourcePath, Text};
-pub(crate) use loading::{load_as_strict, load_program};
+pub(crate) use loading::{load_as_strict, load_program, load_programs};
 pub(crate) use privacy::MemberKind;
 pub(crate) use scopes::{Definition, Entity, Env, ScopeId, Visibility};
 pub(crate) use usage::Usage;
@@ -38,7 +39,23 @@ use values::{ConstDecl, ConstId, GlobalDecl};
 
 index_vec::define_index_type! { pub(crate) struct ModuleId = u32; }
 
-pub(crate) type Exprs = IndexVec<ExprId, Expr>;
+/// An editor's threads share these. A checker holds them in an `Rc`, which it clones for each expression.
+#[derive(Clone, Default)]
+pub(crate) struct Exprs(Arc<IndexVec<ExprId, Expr>>);
+
+impl From<IndexVec<ExprId, Expr>> for Exprs {
+    fn from(exprs: IndexVec<ExprId, Expr>) -> Self {
+        Exprs(Arc::new(exprs))
+    }
+}
+
+impl Deref for Exprs {
+    type Target = IndexVec<ExprId, Expr>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
 
 pub(crate) struct Module {
     pub file: FileId,
@@ -72,12 +89,16 @@ impl Items {
         self.run_order.last().copied()
     }
 
+    pub fn module_of(&self, file: FileId) -> Option<ModuleId> {
+        self.modules.position(|module| module.file == file)
+    }
+
     pub fn is_strict(&self, file: FileId) -> bool {
         self.modules.iter().any(|module| module.file == file && module.is_strict)
     }
 
     pub fn has_literal(&self, file: FileId, text: &str) -> bool {
-        let mut exprs = self.modules.iter().filter(|module| module.file == file).flat_map(|module| &*module.exprs);
+        let mut exprs = self.modules.iter().filter(|module| module.file == file).flat_map(|module| module.exprs.iter());
         exprs.any(|expr| matches!(&expr.kind, ExprKind::Literal(Literal::Str(it)) if it == text))
     }
 

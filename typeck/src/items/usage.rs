@@ -23,7 +23,7 @@ impl Usage {
         let mut usage = Usage::default();
         let mut mentions = Vec::new();
         let mut closures = Vec::new();
-        for expr in exprs {
+        for expr in exprs.iter() {
             match &expr.kind {
                 ExprKind::Path(names) => mentions.push(names[0]),
                 ExprKind::Closure { .. } => closures.push(expr.span),

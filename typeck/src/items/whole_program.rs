@@ -4,11 +4,11 @@ use jmf_ir::{Applied, ClassId, ClassKind, TemplateId, Value};
 use rustc_hash::FxHashSet;
 
 use super::ModuleId;
-use super::class_declarations::ClassDeclId;
+use super::class_declarations::{ClassDecl, ClassDeclId};
 use super::scopes::{Entity, ScopeId};
 use crate::Checker;
 use crate::classes::{check_overrides, check_required_slots, check_stacking};
-use crate::code::{check_instances, start_with_statements};
+use crate::code::{Template, check_instances, start_with_statements};
 use crate::families::check_coverage;
 use crate::lints::lint;
 
@@ -16,11 +16,16 @@ pub(crate) fn check_program(checker: &mut Checker) {
     let items = &checker.items;
     let modules: Vec<_> = items.run_order.iter().copied().filter(|&module| !items[module].is_library).collect();
     let statements = Sweep { checker }.check_modules(&modules);
-    start_with_statements(checker, statements);
+    if checker.errand.is_whole() && !statements.is_empty() {
+        start_with_statements(checker, statements);
+    }
     check_instances(checker);
     check_coverage(checker);
     Sweep { checker }.finish_made_classes();
     for global in checker.items.globals.indices() {
+        if !checker.errand.covers(checker.items.binding_of(global).name.span) {
+            continue;
+        }
         let ty = checker.global_type(global);
         checker.program.globals[global].ty = checker.erased(ty);
         checker.program.globals[global].initial = jmf_mop::initial_value(checker, ty).unwrap_or(Value::Null);
@@ -50,10 +55,13 @@ impl Sweep<'_> {
         scopes.into_iter().for_each(|scope| self.evaluate_declarations(scope));
 
         // Statements come before operations, because checking them in order finds the types of the globals.
-        let mains: Vec<_> = modules.iter().map(|&module| self.checker.check_statements(module)).collect();
+        let mut scripts = modules.to_vec();
+        scripts.retain(|&module| self.checker.errand.covers_statements(self.checker.items[module].file));
+        let mains: Vec<_> = scripts.into_iter().map(|module| self.checker.check_statements(module)).collect();
         let wanted: FxHashSet<_> = modules.iter().collect();
         for template in self.checker.templates.ids() {
-            if wanted.contains(&self.checker.templates[template].env.module) {
+            let Template { span, ref env, .. } = self.checker.templates[template];
+            if wanted.contains(&env.module) && self.checker.errand.covers(span) {
                 self.checker.template_body(template).ok();
                 self.checker.annotations_of(template);
                 self.checker.check_call_marks(template);
@@ -65,7 +73,8 @@ impl Sweep<'_> {
             }
         }
         for decl in self.checker.items.classes.indices() {
-            if wanted.contains(&self.checker.items[decl].env.module) {
+            let ClassDecl { name, ref env, .. } = *self.checker.items[decl];
+            if wanted.contains(&env.module) && self.checker.errand.covers(name.span) {
                 self.check_class(decl);
             }
         }
@@ -75,11 +84,12 @@ impl Sweep<'_> {
     fn evaluate_declarations(&mut self, scope: ScopeId) {
         for definition in self.checker.items.definitions(scope).clone().into_values() {
             match definition.entity {
+                Entity::Package(_, inner) => self.evaluate_declarations(inner),
+                _ if !self.checker.errand.covers(definition.span) => {}
                 Entity::Class(decl) => {
                     drop(self.checker.items[decl].env.self_type.map(|class| self.checker.finish_class(class)))
                 }
                 Entity::Const(id) => drop(self.checker.constant(id)),
-                Entity::Package(_, inner) => self.evaluate_declarations(inner),
                 Entity::Operations(_) | Entity::Global(_) | Entity::Broken => {}
             }
         }

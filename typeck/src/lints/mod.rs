@@ -149,12 +149,20 @@ pub(crate) fn lint(checker: &mut Checker, modules: &[ModuleId]) {
     for &module in modules {
         let Some(seen) = checker.lints.modules.remove(&module) else { continue };
         let file = checker.items[module].file;
+        if !checker.errand.touches(file) {
+            continue;
+        }
         let (exprs, errors) = (checker.items[module].exprs.clone(), checker.reporter.error_offsets(file));
         let (seen, knowledge, pieces) = (&seen, &mut knowledge, OnceCell::new());
         let mut linter = Linter { checker, knowledge, module, file, exprs, seen, errors, pieces };
-        linter.unused_imports();
+        let has_seen_every_use = linter.checker.errand.covers_file(file);
+        if has_seen_every_use {
+            linter.unused_imports();
+        }
         linter.unused_variables();
-        linter.unused_privates();
+        if has_seen_every_use {
+            linter.unused_privates();
+        }
         linter.unreachable_code();
         linter.dropped_results();
         linter.impossible_comparisons();
@@ -215,7 +223,11 @@ impl<'a> Linter<'a> {
         if self.has_error_within(warning.span) {
             return;
         }
-        match fix.filter(|_| self.seen.is_fixable && self.checker.reporter.errors() == 0) {
+        match fix.filter(|_| self.seen.is_fixable) {
+            Some(fix) if self.checker.reporter.errors() > 0 => {
+                self.checker.notes.propose(&warning, || fix);
+                self.checker.report(warning);
+            }
             Some(fix) => {
                 let note = format!("jmf check --fix will {}", fix.title);
                 self.checker.lints.fixes.insert(&warning, fix);

@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use arities::{count_arguments, report_arity, report_no_constructor};
 pub(crate) use failures::FailedEvaluation;
 pub(crate) use names::{duplicate, hint_for_missing_member, missing_type, same_arity};
-pub(crate) use suggestions::{our_operations, suggestion};
+pub(crate) use suggestions::{Advice, advice_in, our_operations, suggestion};
 
 use crate::Checker;
 use crate::stack::grow_stack;

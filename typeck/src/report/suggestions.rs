@@ -19,6 +19,18 @@ pub(crate) fn suggestion(wrong: Symbol, candidates: impl IntoIterator<Item = Sym
     Some(format!("did you mean '{best}'?"))
 }
 
+/// What a note of this file would have the user do.
+pub(crate) enum Advice<'a> {
+    Write(&'a str),
+    Import(&'a str),
+}
+
+pub(crate) fn advice_in(note: &str) -> Option<Advice<'_>> {
+    let between = |start, end| note.strip_prefix(start)?.strip_suffix(end);
+    let ours = between("JMF writes this as ", "").filter(|ours| ours.chars().all(char::is_alphanumeric));
+    (between("did you mean '", "'?").or(ours).map(Advice::Write)).or(between("add: import '", "';").map(Advice::Import))
+}
+
 /// Where no name is close, a short list of the right ones still helps.
 pub(crate) fn few_slots(slots: Vec<Symbol>) -> Option<String> {
     const MOST_LISTED: usize = 8;

@@ -127,6 +127,7 @@ impl Resolver<'_> {
             Some(Entity::Broken) => None,
             Some(Entity::Operations(templates)) => {
                 self.checker.choose_overload(&templates, args.len(), span).and_then(|maker| {
+                    self.checker.notes.choose_overload(name.span, self.checker.templates[maker].span);
                     let params: Vec<_> = self.checker.declared(maker).params.iter().map(|&(_, ty)| ty).collect();
                     let args = self.constant_arguments(args, &params)?;
                     self.checker.computed_type(Computation { maker, args }, span)
