@@ -19,6 +19,18 @@ pub fn jmf_lines(lines: usize) -> String {
     format!("{JMF_HEAD}{units}var total = args().length();\n{calls}println(total);\n")
 }
 
+/// What `jmf_lines` has, as `head.jmf`, this many files `partN.jmf` that import it, and `main.jmf`.
+pub fn project(lines: usize, parts: usize) -> Vec<(String, String)> {
+    let (units, imports) = (units_in(lines), copies("import 'partNN';\n", parts));
+    let part = |part: usize| {
+        let own = (part..units).step_by(parts).map(|number| JMF_UNIT.replace("NN", &number.to_string()));
+        (format!("part{part}.jmf"), format!("import 'head';\n{}", own.collect::<String>()))
+    };
+    let calls = copies("total := tradeNN(total);\n", units);
+    let main = format!("{imports}var total = args().length();\n{calls}println(total);\n");
+    (0..parts).map(part).chain([("head.jmf".into(), JMF_HEAD.into()), ("main.jmf".into(), main)]).collect()
+}
+
 /// Prints what `jmf_lines` prints, with each metaclass's work written out by hand.
 pub fn java_twin(lines: usize) -> String {
     let units = copies(JAVA_UNIT, units_in(lines));

@@ -3,7 +3,15 @@
 mod actions;
 mod client;
 mod completion;
+mod concurrency;
 mod derived;
+mod edits;
+mod hints;
+mod neovim;
+mod references;
+mod rename;
+mod signatures;
+mod symbols;
 mod diagnostics;
 mod highlighting;
 mod navigation;

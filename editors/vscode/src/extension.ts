@@ -7,7 +7,7 @@ let client: LanguageClient | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
   const command = workspace.getConfiguration("jmf").get<string>("path", "jmf");
-  const fileEvents = workspace.createFileSystemWatcher("**/*.jmf");
+  const fileEvents = workspace.createFileSystemWatcher("**/{*.jmf,jmf.toml,jmf.lock}");
   context.subscriptions.push(fileEvents);
   const documentSelector = ["file", "untitled"].map((scheme: string) => ({ scheme, language: "jmf" }));
   client = new LanguageClient("jmf", "JMF", { command, args: ["lsp"] }, { documentSelector, synchronize: { fileEvents } });
