@@ -53,7 +53,10 @@ impl Project {
     /// The padding makes each file too large to be checked whole for an edit in it.
     fn new(middle: &str) -> Project {
         let padding = format!("\n/* {} */\n", "-".repeat(70_000));
-        let texts = BTreeMap::from([("base.jmf", BASE), ("middle.jmf", middle), ("main.jmf", MAIN)].map(|(name, text)| (name, format!("{text}{padding}"))));
+        let texts = BTreeMap::from(
+            [("base.jmf", BASE), ("middle.jmf", middle), ("main.jmf", MAIN)]
+                .map(|(name, text)| (name, format!("{text}{padding}"))),
+        );
         let mut client = Client::new();
         for (name, text) in &texts {
             client.save(name, text);
@@ -91,9 +94,12 @@ impl Project {
 
     fn cold_check(&self) -> Summary {
         let mut command = Command::new(env!("CARGO_BIN_EXE_jmf"));
-        let output = command.args(["check", "--format", "json", "."]).current_dir(self.client.folder.path()).output().unwrap();
+        let output =
+            command.args(["check", "--format", "json", "."]).current_dir(self.client.folder.path()).output().unwrap();
         let found = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>().map(Result::unwrap);
-        sorted(found.map(|it| format!("{}:{}:{} {} {}", it["file"].as_str().unwrap(), it["line"], it["column"], it["id"], it["message"])))
+        sorted(found.map(|it| {
+            format!("{}:{}:{} {} {}", it["file"].as_str().unwrap(), it["line"], it["column"], it["id"], it["message"])
+        }))
     }
 
     /// Ends the test if the server goes quiet with anything else.
@@ -121,7 +127,8 @@ fn the_first_answer_follows_an_edit_to_what_depends_on_it() {
         ("twice[T]", "thrice[T]", "unknown-name"),
     ] {
         project.edit("base.jmf", base.replace(old, new));
-        let first = project.client.wait_for(|it| it["params"]["uri"].as_str().is_some_and(|uri| uri.ends_with("middle.jmf")));
+        let first =
+            project.client.wait_for(|it| it["params"]["uri"].as_str().is_some_and(|uri| uri.ends_with("middle.jmf")));
         let codes: Vec<_> = list(&first["params"]["diagnostics"]).iter().map(|it| it["code"].clone()).collect();
         assert!(codes.len() == 3 && codes.contains(&json!(id)), "{new}: {codes:?}");
     }
@@ -139,7 +146,8 @@ fn what_a_forecast_leaves_out_comes_later() {
 
 #[test]
 fn random_edits_end_as_a_cold_check_does() {
-    const WORDS: [&str; 14] = ["Int", "Str", "Item", "price", "make", "'n'", "1", ";", "{", "}", "(", "\n", "", "private"];
+    const WORDS: [&str; 14] =
+        ["Int", "Str", "Item", "price", "make", "'n'", "1", ";", "{", "}", "(", "\n", "", "private"];
     let seed = std::env::var("EDITS_SEED").map_or(1, |seed| seed.parse().unwrap());
     let (mut project, mut random) = (Project::new(MIDDLE), fastrand::Rng::with_seed(seed));
     let originals = project.texts.clone();

@@ -57,7 +57,8 @@ fn costs_outlive_errors() {
 #[test]
 fn the_types_of_a_large_program_do_not_wait_for_its_costs() {
     let mut client = Client::uninitialized();
-    client.request("initialize", json!({ "capabilities": { "workspace": { "inlayHint": { "refreshSupport": true } } } }));
+    client
+        .request("initialize", json!({ "capabilities": { "workspace": { "inlayHint": { "refreshSupport": true } } } }));
     let padding = "x".repeat(200_000);
     let marked = format!("{SHAPES}measure(s:Shape):Int = s.area«virtual»();\nvar n«:Int» = 1; {USES} // {padding}");
     let (text, uri) = (plain(&marked), client.uri("a.jmf"));

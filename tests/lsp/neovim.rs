@@ -4,14 +4,17 @@ use std::process::Command;
 
 const SHAPES: &str = "class Shape { größe():Int = 0; }\r\nclass Square extends Shape { größe():Int = 4; }\r\n\
     measure(shape:Shape, by:Int):Int { var text = '😀'; shape.größe() * by }\r\n";
-const MAIN: &str = "import 'shapes';\nprintln('😀' + Square().größe());\nfor (s in [Shape(), Square()]) { measure(s, 2); }\n";
+const MAIN: &str =
+    "import 'shapes';\nprintln('😀' + Square().größe());\nfor (s in [Shape(), Square()]) { measure(s, 2); }\n";
 
 #[test]
 fn neovim_finds_renames_and_fixes() {
     let (folder, jmf) = (tempfile::tempdir().unwrap(), std::path::Path::new(env!("CARGO_BIN_EXE_jmf")));
     let manual = include_str!("../../docs/editors.md");
     let setup = manual.split("```lua\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    for (name, text) in [("init.lua", setup), ("test.lua", include_str!("neovim.lua")), ("shapes.jmf", SHAPES), ("main.jmf", MAIN)] {
+    for (name, text) in
+        [("init.lua", setup), ("test.lua", include_str!("neovim.lua")), ("shapes.jmf", SHAPES), ("main.jmf", MAIN)]
+    {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     let path = format!("{}:{}", jmf.parent().unwrap().display(), std::env::var("PATH").unwrap());

@@ -49,7 +49,8 @@ fn each_kind_of_name_can_have_another() {
 
 #[test]
 fn it_refuses_what_would_change_the_program() {
-    let mut client = Client::with_files(&[("user.jmf", "import 'a'; import 'third'; taken();"), ("third.jmf", "taken() {}")]);
+    let mut client =
+        Client::with_files(&[("user.jmf", "import 'a'; import 'third'; taken();"), ("third.jmf", "taken() {}")]);
     let hook = "class M extends Class { set(o:Obj, slot:Str, v:Obj):Self = if slot = KEY then self else super.set(o, slot, v); }";
     for (text, new, reason) in [
         ("f(‸a:Int) {}", "class", "is a keyword"),

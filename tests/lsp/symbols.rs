@@ -36,7 +36,11 @@ fn tokens_say_what_each_name_is() {
             let [from, to] = [start, start + length].map(|it| offset(text, &json!({ "line": line, "character": it })));
             let modifiers = list(&legend["tokenModifiers"]).iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
             let words = [&legend["tokenTypes"][kind]].into_iter().chain(modifiers.map(|(_, word)| word));
-            shown.push(format!("{} {}", &text[from..to], words.filter_map(Value::as_str).collect::<Vec<_>>().join(".")));
+            shown.push(format!(
+                "{} {}",
+                &text[from..to],
+                words.filter_map(Value::as_str).collect::<Vec<_>>().join(".")
+            ));
         }
         shown.join(", ")
     };
