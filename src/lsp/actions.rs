@@ -1,10 +1,9 @@
 //! Quick fixes: those of `jmf check --fix`, which are certain, and others that a person has to judge.
 
 use std::cell::LazyCell;
-use std::path::Path;
 
 use jmf_diagnostics::{Diagnostic, Fix, Id, Span};
-use jmf_typeck::Checker;
+use jmf_typeck::{Checker, Loader};
 use lsp_types::{CodeAction, CodeActionKind, WorkspaceEdit};
 use serde_json::Value;
 
@@ -13,6 +12,7 @@ use super::documents::Document;
 use super::files::Files;
 use super::jobs::Job;
 use super::{Reply, outline, wire};
+use crate::project::{Graph, Project, paths};
 
 /// For the diagnostics that touch the range.
 pub fn quick_fixes(job: &Job, params: &Value) -> Reply<Vec<CodeAction>> {
@@ -32,7 +32,7 @@ pub fn quick_fixes(job: &Job, params: &Value) -> Reply<Vec<CodeAction>> {
     let mut actions = Vec::new();
     for diagnostic in diagnostics.iter().filter(is_touched) {
         let is_unknown = matches!(diagnostic.id, Id::UnknownName | Id::UnknownType);
-        let imports = if is_unknown { imports(&checker, &files, document, diagnostic.span) } else { Vec::new() };
+        let imports = if is_unknown { imports(job, &checker, &files, document, diagnostic.span) } else { Vec::new() };
         let certain = fixes.of(diagnostic).map(|fix| (fix.clone(), true));
         let likely = imports.into_iter().chain(checker.proposals(diagnostic)).map(|fix| (fix, false));
         actions.extend(certain.into_iter().chain(likely).map(|(fix, is_certain)| {
@@ -50,18 +50,26 @@ pub fn quick_fixes(job: &Job, params: &Value) -> Reply<Vec<CodeAction>> {
     Ok(actions)
 }
 
-/// One for each file of the workspace that declares the name.
-fn imports(checker: &Checker, files: &Files, document: &Document, name: Span) -> Vec<Fix> {
-    let (text, own) = (checker.sources().text(name), &document.path.identity);
-    let declaring = files
+/// One for each file that declares the name, of the workspace or at the top of a dependency.
+fn imports(job: &Job, checker: &Checker, files: &Files, document: &Document, name: Span) -> Vec<Fix> {
+    let (loader, own) = (job.workspace.loader(), &document.path);
+    let Some(folder) = own.identity.parent().filter(|it| it.is_absolute()) else { return Vec::new() };
+    let exports = |text: &str| {
+        text.contains(checker.sources().text(name)) && outline::exports(text, checker.sources().text(name))
+    };
+    let graph = Project::containing(folder).map(|project| Graph::on_disk(&project));
+    let mut found: Vec<_> = graph.iter().flat_map(|graph| graph.package(0).dependencies.keys()).cloned().collect();
+    found.retain(|package| {
+        loader.resolve(own, package).and_then(|it| loader.read(&it)).is_ok_and(|it| exports(&it.text))
+    });
+    for file in files
         .iter()
-        .filter(|it| it.path.identity != *own && it.text.contains(text) && outline::exports(&it.text, text));
-    declaring.filter_map(|file| checker.import_fix(name.file, &import_path(own, &file.path.identity)?)).collect()
-}
-
-fn import_path(from: &Path, to: &Path) -> Option<String> {
-    let (ups, common) =
-        from.ancestors().skip(1).enumerate().find(|(_, folder)| folder.is_absolute() && to.starts_with(folder))?;
-    let path = "../".repeat(ups) + to.strip_prefix(common).ok()?.to_str()?.strip_suffix(".jmf")?;
-    Some(if path.starts_with("std/") { format!("./{path}") } else { path })
+        .filter(|it| it.path.identity != own.identity && it.path.identity.is_absolute() && exports(&it.text))
+    {
+        let way = paths::relative(folder, &file.path.identity).with_extension("").to_string_lossy().into_owned();
+        if graph.as_ref().and_then(|graph| graph.owner(&file.path.identity)).is_none_or(|owner| owner == 0) {
+            found.push(if way.starts_with("std/") { format!("./{way}") } else { way });
+        }
+    }
+    found.iter().filter_map(|path| checker.import_fix(name.file, path)).collect()
 }

@@ -9,7 +9,7 @@ use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
 
 use super::documents::Workspace;
 use super::jobs::{Event, Job};
-use super::overlay::Inputs;
+use super::overlay::{Inputs, Overlay};
 use super::places;
 
 /// In bytes. A smaller program is checked whole before anybody would notice.
@@ -47,16 +47,25 @@ pub fn check(job: &Job, root: SourcePath, parses: &Parses, since: Option<&Baseli
             checker.take_diagnostics()
         }
     };
-    let findings = findings(workspace, checker.sources(), &diagnostics);
+    let findings = findings(workspace, &loader, checker.sources(), &diagnostics);
     let baseline = (since.is_none() && size >= LARGE_PROGRAM).then(|| Arc::new(checker.baseline(diagnostics)));
     // Freeing the checker takes a while, so that comes afterwards.
     job.send(Event::Checked(job.ticket.clone(), Ok(Report { findings, inputs: loader.into_inputs(), size, baseline })));
 }
 
-fn findings(workspace: &Workspace, sources: &Sources, diagnostics: &[Diagnostic]) -> Findings {
+/// A dependency's warnings are for its authors.
+fn findings(workspace: &Workspace, loader: &Overlay, sources: &Sources, diagnostics: &[Diagnostic]) -> Findings {
     let of_file = |diagnostics: &[Diagnostic]| {
-        let uri = workspace.uri_of(&sources[diagnostics[0].span.file])?;
-        Some((uri, diagnostics.iter().map(|it| converted(it, sources, workspace)).collect()))
+        let source = &sources[diagnostics[0].span.file];
+        let (uri, is_own) = (workspace.uri_of(source)?, !loader.is_of_dependency(source));
+        Some((
+            uri,
+            diagnostics
+                .iter()
+                .filter(|it| is_own || it.is_error())
+                .map(|it| converted(it, sources, workspace))
+                .collect(),
+        ))
     };
     diagnostics.chunk_by(|a, b| a.span.file == b.span.file).filter_map(of_file).collect()
 }

@@ -9,6 +9,7 @@ use super::documents::{Workspace, source_path};
 use super::jobs::Job;
 use crate::discover::source_files;
 use crate::loader::has_source_extension;
+use crate::project::Project;
 
 pub struct Files {
     /// By their identities, and with all that they import.
@@ -25,7 +26,8 @@ pub struct File {
 impl Workspace {
     /// The folder whose files belong with this one.
     pub fn root_of(&self, file: &Path) -> Option<PathBuf> {
-        self.folders.iter().filter(|folder| file.starts_with(folder)).min().cloned()
+        let project = Project::containing(file).filter(|_| file.is_absolute()).map(|it| it.root().to_owned());
+        project.or_else(|| self.folders.iter().find(|folder| file.starts_with(folder)).cloned())
     }
 
     fn files_on_disk(&self) -> Vec<PathBuf> {

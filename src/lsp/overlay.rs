@@ -4,12 +4,13 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use jmf_diagnostics::decode;
+use jmf_diagnostics::{Source, decode};
 use jmf_typeck::{Embedder, Loader, SourcePath, Text};
 
 use super::documents::Workspace;
 use crate::embedding::Sighting;
 use crate::loader::{FileLoader, imported_path};
+use crate::project::{LOCK, MANIFEST, Project};
 
 pub struct Overlay<'a> {
     workspace: &'a Workspace,
@@ -34,6 +35,11 @@ impl Workspace {
 }
 
 impl Overlay<'_> {
+    /// The first file that a loader is asked about decides which project is the user's own.
+    pub fn is_of_dependency(&self, source: &Source) -> bool {
+        self.disk.is_of_dependency(source)
+    }
+
     pub fn into_inputs(self) -> Inputs {
         let mut inputs = self.inputs.into_inner();
         inputs.sightings.extend(self.disk.embedded().iter().cloned());
@@ -64,6 +70,12 @@ impl Loader for Overlay<'_> {
     }
 
     fn embedder(&self, root: &SourcePath) -> Option<Rc<dyn Embedder>> {
+        if let Some(project) = Project::containing(&root.identity) {
+            self.inputs
+                .borrow_mut()
+                .sightings
+                .extend([MANIFEST, LOCK].map(|name| Sighting::of(&project.root().join(name))));
+        }
         self.disk.embedder(root)
     }
 }

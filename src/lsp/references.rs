@@ -11,6 +11,9 @@ use super::files::Files;
 use super::jobs::Job;
 use super::{Reply, invalid, places, wire};
 
+/// The places that get a new name, and the checker that knows their files.
+type Renaming = (Checker, Vec<Span>);
+
 /// The name at the cursor, and where to look for it.
 struct Search<'a> {
     document: &'a Document,
@@ -40,15 +43,27 @@ impl<'a> Search<'a> {
         &self.document.text()[self.name.start as usize..self.name.end as usize]
     }
 
+    fn refuse_dependencies(&self, job: &Job, (checker, places): Renaming) -> Result<Renaming, String> {
+        let (loader, sources) = (job.workspace.loader(), checker.sources());
+        let others = places.chunk_by(|a, b| a.file == b.file).map(|spans| &sources[spans[0].file]);
+        let foreign = [self.document.source()].into_iter().chain(others).find(|source| loader.is_of_dependency(source));
+        match foreign {
+            Some(source) => Err(format!("{} belongs to a dependency", source.name)),
+            None => Ok((checker, places)),
+        }
+    }
+
     fn refusal(&self, reason: String) -> (ErrorCode, String) {
         (ErrorCode::RequestFailed, format!("cannot rename '{}': {reason}", self.text()))
     }
 }
 
 pub fn references(job: &Job, params: &Value) -> Reply<Vec<Location>> {
-    let Some(Search { document, name, roots, parses, .. }) = Search::at(job, params)? else { return Ok(Vec::new()) };
+    let Some(Search { document, name, is_local, roots, parses }) = Search::at(job, params)? else {
+        return Ok(Vec::new());
+    };
     let mut checker = job.inquiry(roots, &job.workspace.loader(), parses).load();
-    let usages = checker.file_of(&document.path).and_then(|file| checker.usages(Span { file, ..name }));
+    let usages = checker.file_of(&document.path).and_then(|file| checker.usages(Span { file, ..name }, is_local));
     let Some(usages) = usages else { return Ok(Vec::new()) };
     let wants_declarations = params["context"]["includeDeclaration"] != false;
     let names = usages.occurrences.iter().filter(|it| wants_declarations || !it.is_declaration).map(|it| it.span);
@@ -61,8 +76,8 @@ pub fn prepare_rename(job: &Job, params: &Value) -> Reply<Option<PrepareRenameRe
     let Some(search) = Search::at(job, params)? else { return Ok(None) };
     let loader = job.workspace.loader();
     let inquiry = job.inquiry(search.roots.clone(), &loader, search.parses);
-    let prepared = inquiry.prepare_rename(&search.document.path, search.name.start);
-    prepared.and_then(|found| editable(job, found)).map_err(|reason| search.refusal(reason))?;
+    let prepared = inquiry.prepare_rename(&search.document.path, search.name.start, search.is_local);
+    prepared.and_then(|found| search.refuse_dependencies(job, found)).map_err(|reason| search.refusal(reason))?;
     let range = places::range(search.document.source(), search.name);
     Ok(Some(PrepareRenameResponse::RangeWithPlaceholder { range, placeholder: search.text().into() }))
 }
@@ -74,15 +89,12 @@ pub fn rename(job: &Job, params: &Value) -> Reply<WorkspaceEdit> {
     let loader = job.workspace.loader();
     let inquiry = job.inquiry(search.roots.clone(), &loader, search.parses);
     let renamed = inquiry.rename(&search.document.path, search.name.start, new, search.is_local);
-    let (checker, places) = renamed.and_then(|found| editable(job, found)).map_err(|reason| search.refusal(reason))?;
+    let (checker, places) =
+        renamed.and_then(|found| search.refuse_dependencies(job, found)).map_err(|reason| search.refusal(reason))?;
     let of_file = |spans: &[Span]| {
         let source = &checker.sources()[spans[0].file];
         let edits = spans.iter().map(|&span| TextEdit::new(places::range(source, span), new.into()));
         Some((wire::uri(&job.workspace.uri_of(source)?), edits.collect()))
     };
     Ok(WorkspaceEdit::new(places.chunk_by(|a, b| a.file == b.file).filter_map(of_file).collect()))
-}
-
-fn editable(_job: &Job, (checker, places): (Checker, Vec<Span>)) -> Result<(Checker, Vec<Span>), String> {
-    Ok((checker, places))
 }

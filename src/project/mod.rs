@@ -20,6 +20,7 @@ use crate::discover::{self, Discovered};
 use crate::failure::{Failure, Outcome};
 pub use graph::Graph;
 pub use imports::{Home, Packages};
+pub use lock::LOCK;
 pub use manifest::{MANIFEST, Manifest, check_name};
 pub use store::is_fetched;
 

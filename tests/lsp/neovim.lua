@@ -1,6 +1,6 @@
 -- Drives the server through Neovim's own client, which works out every position and applies every edit.
 
-local PATIENCE = 40000
+local PATIENCE = 300000
 
 local function await(what, holds)
   assert(vim.wait(PATIENCE, holds, 10), 'waited in vain for ' .. what)

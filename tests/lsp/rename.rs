@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::client::{Client, edited, range};
+use crate::client::{Client, edited, list, range};
 
 fn rename(client: &mut Client, name: &str, marked: &str, new: &str) -> Value {
     let mut params = client.open_marked(name, &marked.replace(['«', '»'], ""));
@@ -26,6 +26,20 @@ fn renames(client: &mut Client, files: &[(&str, &str)]) {
 fn it_reaches_importers_that_are_not_open() {
     let main = "import 'lib/p';\r\nclass Q extends P { Q(«x»); «x»:Int; }\r\nprintln('😀 x' + Q(1).«x» + 'x');";
     renames(&mut Client::with_files(&[]), &[("lib/p.jmf", "class P { «‸x»:Int; P(«x»); }"), ("main.jmf", main)]);
+}
+
+#[test]
+fn a_project_is_a_workspace_and_its_dependencies_are_not() {
+    let mut client = Client::new();
+    client.save("shop/jmf.toml", "[dependencies]\nunits = { path = \"../units\" }");
+    client.save("units/units.jmf", "strict; class Metre {} private unused() {}");
+    renames(&mut client, &[("shop/src/shop.jmf", "«‸sell»() {}"), ("shop/tests/t.jmf", "import 'shop'; «sell»();")]);
+    let refusal = rename(&mut client, "shop/src/b.jmf", "import 'units'; ‸Metre();", "Yard");
+    assert!(refusal["error"]["message"].as_str().unwrap().ends_with("units.jmf belongs to a dependency"), "{refusal}");
+    let mut params = client.open_marked("shop/src/c.jmf", "‸Metre();");
+    params["range"] = range((0, 0), (0, 0));
+    let titles: Vec<_> = list(&client.result("codeAction", params)).iter().map(|it| it["title"].clone()).collect();
+    assert_eq!(titles, ["import 'units'"]);
 }
 
 #[test]

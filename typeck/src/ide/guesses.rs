@@ -65,8 +65,8 @@ impl Reader<'_> {
 
     fn enclosing_class(&self, name: Name) -> Option<ClassId> {
         let range = &self.checker.errand.outline(self.file)?.unit_at(name.span.start).range;
-        let is_here = |span: Span| span.file == self.file && range.contains(&span.start);
-        self.checker.items.class_decls().find(|decl| is_here(decl.name.span)).map(|decl| decl.class)
+        let &(start, class) = self.classes.get(self.classes.partition_point(|&(start, _)| start < range.start))?;
+        range.contains(&start).then_some(class)
     }
 
     fn member(&mut self, receiver: Option<usize>, is_on_self: bool, name: Name, shape: Shape) -> Meaning {

@@ -87,13 +87,19 @@ impl Checker {
         is_wanted: impl Fn(Span, &str) -> bool,
     ) -> Vec<Occurrence> {
         let names = jmf_grammar::names_in(file, &self.sources()[file].text);
-        let mut reader =
-            Reader { checker: self, file, names: &names, declared: FxHashMap::default(), scoped: Vec::new() };
+        let mut reader = Reader {
+            checker: self,
+            file,
+            names: &names,
+            declared: FxHashMap::default(),
+            scoped: Vec::new(),
+            classes: Vec::new(),
+        };
         reader.list_declarations();
         let mut found = Vec::new();
         for (position, &span) in names.iter().enumerate() {
             reader.checker.errand.poll();
-            if is_wanted(span, reader.checker.sources().text(span)) {
+            if is_wanted(span, reader.checker.sources().text(span)) && reader.checker.errand.covers(span) {
                 let ((role, binding), name) = (reader.meaning(position), reader.name(position).symbol);
                 let is_declaration = binding == Binding::Declared(span);
                 found.push(Occurrence { span, name, role, binding, is_declaration });
@@ -176,6 +182,8 @@ pub(super) struct Reader<'a> {
     pub declared: FxHashMap<Span, Meaning>,
     /// The type parameters, each with its scope.
     pub scoped: Vec<(Name, Span)>,
+    /// By the starts of their names.
+    pub classes: Vec<(u32, ClassId)>,
 }
 
 impl Reader<'_> {
@@ -224,6 +232,7 @@ impl Reader<'_> {
     }
 
     fn list_class(&mut self, decl: &ClassDecl) {
+        self.classes.push((decl.name.span.start, decl.class));
         decl.attributes.values().for_each(|(attribute, _)| self.declare(attribute.name.span, Role::Slot));
         let values = self.checker.families.enum_values(decl.class).unwrap_or_default().to_vec();
         values.iter().for_each(|value| self.declare(value.span, Role::NamedValue));

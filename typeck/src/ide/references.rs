@@ -22,14 +22,24 @@ impl Checker {
         names.into_iter().find(|name| (name.start..=name.end).contains(&offset))
     }
 
-    /// For a program that is only loaded. It checks what spells the name.
-    pub fn usages(&mut self, at: Span) -> Option<Usages> {
-        let name = Symbol::from(self.sources().text(at));
-        let spellings = self.paths().iter().flat_map(|&(file, _)| {
-            let starts = self.sources()[file].text.match_indices(name.as_str()).map(|(start, _)| start as u32);
-            starts.map(move |start| Span { file, start, end: start })
+    /// Checks what spells the name, in a program that is only loaded.
+    pub(super) fn check_spellings(&mut self, at: Span, is_local: bool) {
+        let (name, is_in_name) = (self.sources().text(at), |it: char| it.is_alphanumeric() || it == '_');
+        let spellings = self.paths().iter().filter(|_| !is_local).flat_map(|&(file, _)| {
+            let text = &self.sources()[file].text;
+            let is_word = move |&start: &usize| {
+                !text[..start].ends_with(is_in_name) && !text[start + name.len()..].starts_with(is_in_name)
+            };
+            let starts = text.match_indices(name).map(|(start, _)| start).filter(is_word);
+            starts.map(move |start| Span { file, start: start as u32, end: start as u32 })
         });
-        self.check_around(&spellings.collect::<Vec<_>>());
+        self.check_around(&spellings.chain([at]).collect::<Vec<_>>());
+    }
+
+    /// For a program that is only loaded. See [`Role::is_local`].
+    pub fn usages(&mut self, at: Span, is_local: bool) -> Option<Usages> {
+        let name = Symbol::from(self.sources().text(at));
+        self.check_spellings(at, is_local);
         let mut occurrences = self.namesakes(name);
         let subject = *occurrences.iter().find(|it| it.span == at)?;
         let is_known = matches!(subject.binding, Binding::Declared(_) | Binding::Made(_));
@@ -39,10 +49,10 @@ impl Checker {
         Some(Usages { occurrences, strings })
     }
 
-    /// Every occurrence of a name in the user's files. Members that are one thing have one binding.
+    /// Every occurrence of a name in what has been checked. Members that are one thing have one binding.
     pub(super) fn namesakes(&mut self, name: Symbol) -> Vec<Occurrence> {
         let mut files: Vec<_> = self.paths().iter().map(|&(file, _)| file).collect();
-        files.retain(|&file| self.sources()[file].text.contains(name.as_str()));
+        files.retain(|&file| self.errand.touches(file) && self.sources()[file].text.contains(name.as_str()));
         let in_file = |file| self.occurrences_where(file, |_, text| text == name.as_str());
         let mut found: Vec<_> = files.into_iter().flat_map(in_file).collect();
         if found.iter().any(|it| matches!(it.role, Role::Slot | Role::Operation)) {

@@ -15,11 +15,10 @@ type Verdict<T> = Result<T, String>;
 
 impl Inquiry<'_> {
     /// The name at this offset, if it can have another.
-    pub fn prepare_rename(&self, path: &SourcePath, offset: u32) -> Verdict<(Checker, Vec<Span>)> {
+    pub fn prepare_rename(&self, path: &SourcePath, offset: u32, is_local: bool) -> Verdict<(Checker, Vec<Span>)> {
         let mut checker = self.load();
         let at = checker.renamed_name(path, offset)?;
-        // Reflection is known by the receivers of its sends, and this checks those that have the name in a string.
-        checker.usages(at);
+        checker.check_spellings(at, is_local);
         let namesakes = checker.namesakes(checker.sources().text(at).into());
         let places = checker.places_to_rename(at, &namesakes)?;
         Ok((checker, places))
@@ -162,7 +161,6 @@ impl Snapshot {
         if new != old {
             occurrences.extend(checker.namesakes(new));
         }
-        occurrences.retain(|it| checker.errand.covers(it.span));
         Snapshot { occurrences, errors }
     }
 
