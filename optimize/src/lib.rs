@@ -5,6 +5,7 @@ mod assumptions;
 mod bulk;
 mod forecast;
 mod guidance;
+mod leaves;
 mod optimizer;
 mod outlining;
 mod outside;
@@ -12,6 +13,7 @@ mod passes;
 mod plans;
 mod reachability;
 mod receivers;
+mod recursion;
 mod report;
 mod specialise;
 
@@ -61,6 +63,7 @@ pub fn optimize_guided(world: &mut dyn World, entry: FuncId, options: Options, g
     let sites = optimizer.sites(&executable);
     let accessors = sites.iter().flat_map(|site| &site.accessors);
     let accessors = accessors.filter_map(|&id| Some((id, optimizer.known_code(id)?))).collect();
+    leaves::inline(optimizer.world.program_mut(), &mut executable);
     optimizer.polish(&mut executable);
     guidance::mark_seldom_blocks(optimizer.program(), &optimizer.guide, &mut executable);
     outlining::cut_huge_functions(optimizer.world.program_mut(), &mut executable);

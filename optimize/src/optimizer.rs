@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use jmf_ir::{Builder, ClassId, Executable, FuncId, Function, GlobalId, Op, Program, Stage, Value};
+use jmf_ir::{Builder, ClassId, Executable, FuncId, Function, GlobalId, Program, Stage, Value};
 use jmf_mop::World;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,7 +14,7 @@ use crate::plans::Plans;
 use crate::reachability::{Reached, reach};
 use crate::receivers::Receivers;
 use crate::report::{Note, Verdict};
-use crate::specialise;
+use crate::specialise::{self, OpenCall, Variants};
 
 pub(crate) struct Optimizer<'w> {
     pub world: &'w mut dyn World,
@@ -26,6 +26,7 @@ pub(crate) struct Optimizer<'w> {
     pub folded: FxHashMap<(FuncId, Vec<Value>), Folded>,
     pub summaries: Summaries,
     pub plans: Plans,
+    pub variants: Variants,
     /// `None` while the function is being optimised.
     done: FxHashMap<FuncId, Option<Arc<Compiled>>>,
     prepared: FxHashSet<FuncId>,
@@ -57,6 +58,7 @@ pub(crate) struct Record {
     pub casts_to_functions: bool,
     /// Even if the class object is then optimised away, which may be only because it was never finished.
     pub makes_classes: bool,
+    pub open_calls: Vec<OpenCall>,
     pub notes: Vec<Note>,
     /// For an accessor, how far it was resolved.
     pub verdict: Verdict,
@@ -64,8 +66,6 @@ pub(crate) struct Record {
 
 /// Simplifying can make objects and loads removable, and removing those can make more simple.
 const MOST_SIMPLIFICATIONS: usize = 3;
-/// A recursive function up to this size is inlined into itself once.
-const LARGEST_UNFOLDED: usize = 40;
 
 impl<'w> Optimizer<'w> {
     pub fn new(world: &'w mut dyn World, options: Options) -> Self {
@@ -78,6 +78,7 @@ impl<'w> Optimizer<'w> {
             folded: FxHashMap::default(),
             summaries: Summaries::default(),
             plans: Plans::default(),
+            variants: Variants::default(),
             done: FxHashMap::default(),
             prepared: FxHashSet::default(),
         }
@@ -193,16 +194,14 @@ impl<'w> Optimizer<'w> {
         let source = self.source(id);
         let mut function = specialise::specialise(self, id, &source, &mut record);
         self.simplify(id, &mut function, &mut record);
-        if passes::size(&function) <= LARGEST_UNFOLDED && function.insts().any(|inst| inst.op == Op::Call(id)) {
-            function = specialise::unfold(self, id, &function, &mut record);
-            self.simplify(id, &mut function, &mut record);
-        }
+        self.unfold_recursion(id, &mut function, &mut record);
+        record.open_calls = specialise::open_calls(self, id, &function);
         record.uses.extend(passes::summaries_used(&function, &self.summaries));
         self.summaries.insert(id, Summary::of(id, &function, &self.summaries));
         Compiled { size: passes::size(&function), function: Arc::new(function), record }
     }
 
-    fn simplify(&mut self, id: FuncId, function: &mut Function, record: &mut Record) {
+    pub fn simplify(&mut self, id: FuncId, function: &mut Function, record: &mut Record) {
         for round in 1..=MOST_SIMPLIFICATIONS {
             record.uses.extend(passes::summaries_used(function, &self.summaries));
             if !passes::improve(self.world.program(), &self.summaries, function) || round == MOST_SIMPLIFICATIONS {

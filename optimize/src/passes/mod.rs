@@ -1,5 +1,7 @@
 //! Passes over one function. None of them asks the checker anything.
 
+mod boxes;
+mod choices;
 mod cleanup;
 mod counters;
 mod dead_code;
@@ -10,6 +12,8 @@ mod globals;
 mod loops;
 mod ranges;
 mod redundancy;
+mod remainders;
+mod reversals;
 mod sinking;
 mod ssa;
 #[cfg(test)]
@@ -51,6 +55,12 @@ pub(crate) fn improve(program: &Program, summaries: &Summaries, function: &mut F
 
 /// The passes that would only be in the way of inlining.
 pub(crate) fn polish(program: &Program, summaries: &Summaries, function: &mut Function) {
+    if reversals::remove(program, function) {
+        clean(program, function);
+        check(program, function, "removing reversals");
+    }
+    boxes::reuse(function);
+    remainders::use_masks(function);
     if loops::peel(summaries, function) {
         clean(program, function);
         check(program, function, "peeling");
@@ -59,6 +69,9 @@ pub(crate) fn polish(program: &Program, summaries: &Summaries, function: &mut Fu
     }
     ranges::remove_checks(program, function);
     clean(program, function);
+    if choices::remove_branches(function) {
+        clean(program, function);
+    }
     sinking::sink_allocations(program, function);
     check(program, function, "sinking");
     if loops::rotate(function) {

@@ -1,5 +1,6 @@
 //! Each pass by itself, on a function that has only been specialised: what it must do, and what it must leave.
 
+mod calls;
 #[path = "../../tests/support/mod.rs"]
 mod support;
 

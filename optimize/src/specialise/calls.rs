@@ -208,6 +208,8 @@ impl Specialiser<'_, '_> {
             || self.inliner.inlines(self.program(), self.context, callee, &compiled, &self.arguments(args));
         if self.inlines_by_profile(callee, &compiled).unwrap_or_else(by_default) {
             self.inline(&compiled.function, args, Stage::Optimised)
+        } else if let Some(variant) = self.variant_for(callee, args) {
+            self.call_optimised(variant, args)
         } else {
             self.leave_call(callee, args)
         }

@@ -62,11 +62,11 @@ impl Specialiser<'_, '_> {
         self.is_closure(arg) || self.program()[param].missing_operation.is_some() && self.code.ty(arg) != param
     }
 
-    /// Whether this is an instance of a value class, boxed or not, with a closure among its parts at hand.
+    /// Whether this is a closure, or an instance of a value class, boxed or not, with a closure among its parts at hand.
     fn holds_closure(&self, value: ValueId) -> bool {
         match &self.fact(value).shape {
             &Shape::Box(inner) => self.holds_closure(inner),
-            Shape::Record(parts) if !self.is_reference(value) => {
+            Shape::Record(parts) if !self.is_reference(value) || self.is_closure(value) => {
                 parts.iter().any(|&part| self.is_closure(part) || !self.is_reference(part) && self.holds_closure(part))
             }
             _ => false,

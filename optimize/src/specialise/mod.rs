@@ -27,6 +27,7 @@ mod probes;
 mod reflection;
 mod unions;
 mod unrolling;
+mod variants;
 mod verdicts;
 
 use jmf_ir::{BlockId, Builder, ClassId, FuncId, Function, FunctionFlags, Origin, Program, Receiver, Term, cfg};
@@ -35,9 +36,10 @@ use crate::assumptions::Assumption;
 use crate::optimizer::{Optimizer, Record};
 use crate::report::Verdict;
 use control::Stage;
-use facts::Fact;
+use facts::{Fact, Shape};
 use fusion::Fusions;
 use inlining::Inliner;
+pub(crate) use variants::{OpenCall, Variants, open_calls};
 use verdicts::Verdicts;
 
 struct Specialiser<'a, 'w> {
@@ -49,7 +51,7 @@ struct Specialiser<'a, 'w> {
     inliner: Inliner,
     fusions: Fusions,
     verdicts: Verdicts,
-    /// The function itself, where its calls of itself are to be inlined.
+    /// The function, and what is to be inlined for its calls of itself.
     unfolded: Option<(FuncId, &'a Function)>,
 }
 
@@ -89,9 +91,15 @@ pub(crate) fn refold(optimizer: &mut Optimizer, id: FuncId, function: &Function,
     Specialiser::new(optimizer, id, function, record).run(function, Stage::Optimised)
 }
 
-/// Inlines a recursive function into itself.
-pub(crate) fn unfold(optimizer: &mut Optimizer, id: FuncId, function: &Function, record: &mut Record) -> Function {
-    Specialiser { unfolded: Some((id, function)), ..Specialiser::new(optimizer, id, function, record) }
+/// Puts `body` in the place of a recursive function's calls of itself.
+pub(crate) fn unfold(
+    optimizer: &mut Optimizer,
+    id: FuncId,
+    function: &Function,
+    body: &Function,
+    record: &mut Record,
+) -> Function {
+    Specialiser { unfolded: Some((id, body)), ..Specialiser::new(optimizer, id, function, record) }
         .run(function, Stage::Optimised)
 }
 
@@ -117,7 +125,12 @@ impl<'a, 'w> Specialiser<'a, 'w> {
         code.function.has_receiver = source.has_receiver;
         let (inliner, verdicts) = (Inliner::new(), Verdicts::new(is_hook));
         let (facts, fusions) = (Vec::new(), Fusions::default());
-        Specialiser { optimizer, record, code, facts, context, inliner, fusions, verdicts, unfolded: None }
+        let mut new =
+            Specialiser { optimizer, record, code, facts, context, inliner, fusions, verdicts, unfolded: None };
+        for (position, class) in new.optimizer.variants.closures_of(id) {
+            *new.fact_mut(new.code.function.params()[position]) = Fact::object(class, Shape::Unknown);
+        }
+        new
     }
 
     fn run(mut self, source: &Function, stage: Stage) -> Function {
