@@ -1,8 +1,9 @@
 //! Writes random programs that are well typed, that end, and whose output the language fixes.
 //!
-//! They end because loops are counted, an operation sends only operations with lower numbers, and constructors and
+//! They end because loops and recursions are counted, an operation sends only operations with lower numbers, and constructors and
 //! hooks send none.
 
+mod calls;
 mod classes;
 mod everyday;
 mod expressions;
@@ -74,6 +75,10 @@ impl Generator {
             self.write_classes();
         }
         (0..self.random.usize(1..=MOST_SCENARIOS)).for_each(|number| self.scenario(number));
+        (0..self.random.usize(..3)).for_each(|_| self.calls_of_functions());
+        if self.chance(25) {
+            self.walks_of_trees();
+        }
         if self.chance(30) {
             self.text += &Match::new(self.random.u64(..)).into_statements();
         }
