@@ -18,7 +18,7 @@ use crate::lines::{self, Lines};
 use crate::lower::{self, Unit};
 use crate::metadata::{Metadata, Site};
 use crate::symbols::Symbols;
-use crate::target::MachineCode;
+use crate::target::{MachineCode, Offsets};
 use crate::{Error, Libraries, Listing, Object, Options, Target};
 
 const FUNCTION_ALIGNMENT: u64 = 32;
@@ -96,15 +96,31 @@ fn compile_function<'a>(
         Listing::Asm => format!("{name}:\n{}\n", code.vcode.as_deref().unwrap_or_default()),
     });
     let listing = listing.unwrap_or_default();
-    let finished = MachineCode::finish(unit, function, code, &checks)?;
-    Ok(Compiled {
+    let finished = MachineCode::finish(unit, code, &checks)?;
+    let mut compiled = Compiled {
         id,
         relocations: relocations.chain(finished.relocations).collect(),
         sites: sites(code, &checks).chain(finished.sites).collect(),
         lines: Lines::of(unit.program, code, &checks),
         code: finished.bytes,
         listing,
-    })
+    };
+    // Whatever holds an offset into the code must follow it there, or the code must stay as it is.
+    if let Some((tightened, offsets)) = (unit.target.tighten)(&compiled.code, &context.func, code) {
+        compiled.replace_code(tightened, &offsets);
+    }
+    Ok(compiled)
+}
+
+impl Compiled<'_> {
+    fn replace_code(&mut self, code: Vec<u8>, offsets: &Offsets) {
+        self.relocations.iter_mut().for_each(|relocation| relocation.offset = offsets.byte(relocation.offset));
+        for site in &mut self.sites {
+            (site.return_offset, site.handler) = (offsets.end(site.return_offset), offsets.start(site.handler));
+        }
+        self.lines.follow(|offset| offsets.start(offset));
+        self.code = code;
+    }
 }
 
 fn sites(code: &CompiledCode, checks: &Checks) -> impl Iterator<Item = Site> {

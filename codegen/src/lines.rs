@@ -47,6 +47,12 @@ impl<'a> Lines<'a> {
         rows.dedup_by_key(|row| (row.file, row.line));
         Lines { rows, length: code.code_buffer().len() as u64 }
     }
+
+    /// For code that has been laid out again, in the same order.
+    pub fn follow(&mut self, moved: impl Fn(u32) -> u32) {
+        self.rows.iter_mut().for_each(|row| row.offset = moved(row.offset));
+        self.length = moved(self.length as u32).into();
+    }
 }
 
 /// The functions lie in one section, in this order.

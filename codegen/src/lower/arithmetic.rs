@@ -12,10 +12,7 @@ impl Lowering<'_, '_> {
     pub(super) fn checked(&mut self, prim: Prim, inst: &Inst, a: clif::Value, b: clif::Value) -> clif::Value {
         let constants = [0, 1].map(|operand| self.roots.sources.constant_int(inst.args[operand]));
         let (result, overflows) = match (prim, constants) {
-            (Prim::Add, [_, Some(step)]) => self.add_constant(a, step),
-            (Prim::Add, [Some(step), _]) => self.add_constant(b, step),
             (Prim::Add, _) => self.ins().sadd_overflow(a, b),
-            (Prim::Subtract, [_, Some(step)]) if step != i64::MIN => self.add_constant(a, -step),
             (Prim::Subtract, _) => self.ins().ssub_overflow(a, b),
             (_, [_, Some(2)]) => self.ins().sadd_overflow(a, a),
             (_, [Some(2), _]) => self.ins().sadd_overflow(b, b),
@@ -23,13 +20,6 @@ impl Lowering<'_, '_> {
         };
         self.check(Fails::If(overflows), Fault::Overflow, None, inst);
         result
-    }
-
-    /// One comparison, which the processor fuses with its branch; Cranelift would copy the flag to a register first.
-    fn add_constant(&mut self, number: clif::Value, step: i64) -> (clif::Value, clif::Value) {
-        let sum = self.ins().iadd_imm_s(number, step);
-        let wrong_way = if step < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
-        (sum, self.ins().icmp(wrong_way, sum, number))
     }
 
     pub(super) fn divide(&mut self, prim: Prim, inst: &Inst, a: clif::Value, b: clif::Value) -> clif::Value {

@@ -86,9 +86,7 @@ impl Lowering<'_, '_> {
             }
             _ => {
                 let number = self.payload(inst)[0];
-                let doubled = self.ins().iadd(number, number);
-                let changed_bits = self.ins().bxor(number, doubled);
-                let is_too_large = self.ins().icmp_imm_s(IntCC::SignedLessThan, changed_bits, 0);
+                let (doubled, is_too_large) = self.ins().sadd_overflow(number, number);
                 let tag = |this: &mut Self| this.ins().iadd_imm_u(doubled, 1);
                 self.unless_rare(is_too_large, tag, |this| this.box_number(ClassId::INT, number, inst))
             }

@@ -3,7 +3,7 @@
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::isa::CallConv;
-use jmf_ir::{Function, Processor};
+use jmf_ir::Processor;
 use rustc_hash::FxHashMap;
 
 use super::code::{MachineCode, message_offset, traps};
@@ -23,6 +23,7 @@ pub const TARGET: Target = Target {
     routine_convention: CallConv::SystemV,
     c: CConvention { words: 8, float_results: 4, is_relayed: true },
     add_stubs,
+    tighten: |_, _, _| None,
 };
 
 /// `movz x2, …` and `movk x2, …, lsl 16`: the first argument of generated code. Each takes 16 bits, from bit 5.
@@ -38,13 +39,7 @@ const CALL: u32 = 0x9400_0000;
 const BREAKPOINT: u32 = 0xD420_0000;
 
 /// A conditional branch reaches only 1 MB, and Cranelift keeps its trap that near. So the trap itself becomes a branch.
-fn add_stubs(
-    code: &mut MachineCode,
-    unit: &Unit,
-    _: &Function,
-    compiled: &CompiledCode,
-    checks: &Checks,
-) -> Result<(), Error> {
+fn add_stubs(code: &mut MachineCode, unit: &Unit, compiled: &CompiledCode, checks: &Checks) -> Result<(), Error> {
     let (ranges, mut stubs) = (compiled.buffer.get_srclocs_sorted(), FxHashMap::default());
     for trap in traps(compiled) {
         let range = ranges.get(ranges.partition_point(|range| range.end as usize <= trap));

@@ -3,7 +3,7 @@
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::binemit::{Addend, Reloc};
 use cranelift_module::ModuleReloc;
-use jmf_ir::{ClassId, Function, Value};
+use jmf_ir::{ClassId, Value};
 
 use crate::Error;
 use crate::checks::{Check, Checks};
@@ -12,7 +12,7 @@ use crate::lower::Unit;
 use crate::metadata::Site;
 
 /// None of Cranelift's instructions moves, so all of its offsets stay right.
-pub(super) type AddStubs = fn(&mut MachineCode, &Unit, &Function, &CompiledCode, &Checks) -> Result<(), Error>;
+pub(super) type AddStubs = fn(&mut MachineCode, &Unit, &CompiledCode, &Checks) -> Result<(), Error>;
 
 /// A function's bytes, with the calls that the stubs add.
 pub struct MachineCode {
@@ -22,9 +22,9 @@ pub struct MachineCode {
 }
 
 impl MachineCode {
-    pub fn finish(unit: &Unit, function: &Function, compiled: &CompiledCode, checks: &Checks) -> Result<Self, Error> {
+    pub fn finish(unit: &Unit, compiled: &CompiledCode, checks: &Checks) -> Result<Self, Error> {
         let mut code = MachineCode { bytes: compiled.code_buffer().to_vec(), relocations: vec![], sites: vec![] };
-        (unit.target.add_stubs)(&mut code, unit, function, compiled, checks)?;
+        (unit.target.add_stubs)(&mut code, unit, compiled, checks)?;
         Ok(code)
     }
 

@@ -3,6 +3,7 @@
 
 mod aarch64;
 mod code;
+mod offsets;
 mod x86_64;
 
 use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa};
@@ -12,6 +13,7 @@ use jmf_runtime::abi::Routine;
 
 use crate::Error;
 pub use code::MachineCode;
+pub use offsets::Offsets;
 
 const FLAGS: [(&str, &str); 8] = [
     ("opt_level", "speed"),
@@ -40,6 +42,7 @@ pub struct Target {
     routine_convention: CallConv,
     pub(crate) c: CConvention,
     add_stubs: code::AddStubs,
+    pub(crate) tighten: offsets::Tighten,
 }
 
 /// What a call to C needs, beyond what Cranelift does for its numbers and pointers.

@@ -1,7 +1,7 @@
 //! x86-64-v2, under the System V ABI.
 
-mod overflow;
 mod stubs;
+mod tighten;
 
 use cranelift_codegen::isa::CallConv;
 use jmf_ir::Processor;
@@ -18,6 +18,7 @@ pub const TARGET: Target = Target {
     routine_convention: CallConv::Tail,
     c: CConvention { words: 6, float_results: 2, is_relayed: false },
     add_stubs: stubs::add,
+    tighten: tighten::function,
 };
 
 fn native_features() -> Vec<&'static str> {

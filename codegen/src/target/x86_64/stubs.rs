@@ -2,10 +2,8 @@
 
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::binemit::Reloc;
-use jmf_ir::{Fault, Function, Op, Prim};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::overflow::{self, JUMP};
 use crate::Error;
 use crate::checks::{Check, Checks};
 use crate::lower::Unit;
@@ -13,37 +11,23 @@ use crate::target::code::{MachineCode, message_offset, traps};
 
 /// `lea rdi, [r15 + …]`: the first argument, from the pinned register.
 const LOAD_ADDRESS_IN_IMAGE: [u8; 3] = [0x49, 0x8D, 0xBF];
+/// The length of a conditional jump with a 32-bit distance.
+const JUMP: usize = 6;
 const CALL: u8 = 0xE8;
 /// Keeps the return address inside the function.
 const BREAKPOINT: u8 = 0xCC;
 
-pub fn add(
-    code: &mut MachineCode,
-    unit: &Unit,
-    function: &Function,
-    compiled: &CompiledCode,
-    checks: &Checks,
-) -> Result<(), Error> {
+pub fn add(code: &mut MachineCode, unit: &Unit, compiled: &CompiledCode, checks: &Checks) -> Result<(), Error> {
     let mut traps: FxHashSet<_> = traps(compiled).collect();
-    let can_overflow = |op| matches!(op, Op::Prim(Prim::Add | Prim::Subtract | Prim::Multiply));
-    let arithmetic: FxHashSet<_> = function.insts().filter(|it| can_overflow(it.op)).map(|it| it.loc).collect();
     let mut stubs = FxHashMap::default();
     // The code of one source location lies within one block, and ends where an instruction does.
     for range in compiled.buffer.get_srclocs_sorted() {
         let (start, end) = (range.start as usize, range.end as usize);
-        let Some(check) = checks.at(range.loc) else {
-            if arithmetic.contains(&checks.loc(range.loc)) {
-                overflow::shorten(&mut code.bytes[start..end]);
-            }
-            continue;
-        };
+        let Some(check) = checks.at(range.loc) else { continue };
         let leads_to_trap = |&end: &usize| jump_target(&code.bytes, end).is_some_and(|target| traps.remove(&target));
         let Some(end) = (start + JUMP..=end).rev().find(leads_to_trap) else { continue };
         let stub = *stubs.entry(check).or_insert_with(|| add_stub(code, unit, check));
         code.bytes[end - 4..end].copy_from_slice(&((stub - end) as u32).to_le_bytes());
-        if check.fault == Fault::Overflow {
-            overflow::shorten(&mut code.bytes[..end]);
-        }
     }
     if traps.is_empty() { Ok(()) } else { Err(Error::Internal("the jump of a check was not found".into())) }
 }
