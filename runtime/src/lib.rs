@@ -18,6 +18,8 @@ pub mod max_heap;
 #[cfg(not(embedded))]
 pub mod recipe;
 pub mod request;
+#[cfg(native)]
+mod short;
 pub mod stray_bytes;
 #[cfg(not(embedded))]
 pub mod system;

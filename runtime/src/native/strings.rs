@@ -8,7 +8,7 @@ use super::object::Object;
 use super::tables::size_with_elements;
 use super::{Runtime, os, runtime};
 use crate::abi::{self, ELEMENTS_OFFSET, STRING_CLASS, flag};
-use crate::{decimal, text, utf8};
+use crate::{decimal, short, text, utf8};
 
 /// The characters of a string, which must not be held across an allocation.
 #[derive(Clone, Copy)]
@@ -51,7 +51,7 @@ impl<'a> Codes<'a> {
             Codes::Narrow(codes) if !string.has(flag::WIDE) => {
                 // SAFETY: the string holds bytes, and is too new for anything else to see it.
                 let target: &mut [u8] = unsafe { &mut *string.elements() };
-                target[index..][..codes.len()].copy_from_slice(codes);
+                short::copy(codes, &mut target[index..]);
             }
             _ => fill(string, index, self.iter()),
         }
@@ -181,7 +181,7 @@ pub fn hash(string: Object) -> u32 {
 #[unsafe(export_name = "jmf_str_equal")]
 extern "C" fn equal(a: Object, b: Object) -> bool {
     match (Codes::of(a), Codes::of(b)) {
-        (Codes::Narrow(a), Codes::Narrow(b)) => a == b,
+        (Codes::Narrow(a), Codes::Narrow(b)) => short::equal(a, b),
         (Codes::Wide(a), Codes::Wide(b)) => a == b,
         _ => false,
     }
@@ -190,7 +190,7 @@ extern "C" fn equal(a: Object, b: Object) -> bool {
 #[unsafe(export_name = "jmf_str_compare")]
 extern "C" fn compare(a: Object, b: Object) -> i64 {
     match (Codes::of(a), Codes::of(b)) {
-        (Codes::Narrow(a), Codes::Narrow(b)) => a.cmp(b) as i64,
+        (Codes::Narrow(a), Codes::Narrow(b)) => short::compare(a, b) as i64,
         (a, b) => a.iter().cmp(b.iter()) as i64,
     }
 }
@@ -199,6 +199,9 @@ extern "C" fn compare(a: Object, b: Object) -> i64 {
 extern "C" fn index_of(string: Object, part: Object, from: usize) -> i64 {
     let found = match (Codes::of(string).part(from, string.length()), Codes::of(part)) {
         _ if part.length() == 0 => Some(0),
+        (Codes::Narrow(rest), Codes::Narrow(&[code])) => {
+            short::find(rest, code).map_or_else(|near| Some(near + os::find_bytes(&rest[near..], &[code])?), Some)
+        }
         (Codes::Narrow(rest), Codes::Narrow(part)) => os::find_bytes(rest, part),
         (Codes::Narrow(_), Codes::Wide(_)) => None,
         (Codes::Wide(rest), Codes::Narrow(&[code])) => os::find_code(rest, code.into()),
