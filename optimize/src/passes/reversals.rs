@@ -18,7 +18,6 @@ struct Reversal {
     header: BlockId,
     /// The one block that enters it.
     from: BlockId,
-    exit: Edge,
     /// The positions, among the header's parameters, of the list that it takes apart and of the one that it builds.
     taken: usize,
     built: usize,
@@ -119,7 +118,7 @@ impl<'a> Survey<'a> {
             && blocks[latch].insts.iter().all(is_part_of_it)
             && !exit.args.contains(&list)
             && self.users[list] == [header, latch];
-        (moves_elements && does_nothing_else).then(|| Reversal { header, from, exit: exit.clone(), taken, built })
+        (moves_elements && does_nothing_else).then(|| Reversal { header, from, taken, built })
     }
 
     fn is_not_null(&self, list: ValueId, after: BlockId) -> bool {
@@ -265,5 +264,7 @@ fn build_forwards(
     emit(function, from, Op::Store(FieldId::TAIL), &[last, entry.args[built]], ClassId::NULL, LocId::NONE);
     let list = emit(function, from, Op::Load(FieldId::TAIL), &[fronts[&last]], function.types[result], LocId::NONE);
     replacements.insert(result, list);
-    function.blocks[header].term = Term::Jump(reversal.exit.clone());
+    if let Term::Branch { then: exit, .. } = &function.blocks[header].term {
+        function.blocks[header].term = Term::Jump(exit.clone());
+    }
 }

@@ -40,7 +40,7 @@ fn a_recursion_has_a_variant_for_each_closure_also_through_another_function() {
 #[test]
 fn a_function_that_calls_its_closure_once_has_no_variants() {
     let text = "@Rare once(f:(Int)->Int):Int = f(nanoTime()); exit(once(op(n) = n ^ 1) ^ once(op(n) = n & 2));";
-    assert_eq!(count(&only("once", text), CLASS_TEST), 1);
+    assert_eq!(count(&only("once", text), DISPATCH), 1);
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn the_leaves_of_a_tree_are_tested_for_before_its_table() {
         fork("C", "*"),
         fork("D", "^")
     );
-    let function = only("A.eval", &text);
+    let function = only("B.eval", &text);
     assert_eq!([count(&function, CLASS_TEST), count(&function, DISPATCH)], [2, 2]);
 }
 
@@ -89,7 +89,7 @@ fn a_list_is_built_forwards_only_if_no_older_version_is_needed() {
     ];
     let define = |(at, (body, _))| {
         format!(
-            "@Rare f{at}(list:[Int], n:Int):[Int] {{ built:[Int] = []; {body} }} println(f{at}([1], nanoTime()).isEmpty());"
+            "f{at}(list:[Int], n:Int):[Int] {{ built:[Int] = []; {body} }} println(f{at}([1], nanoTime()).isEmpty());"
         )
     };
     let text: String = cases.into_iter().enumerate().map(define).collect();
