@@ -31,10 +31,14 @@ pub struct Picture {
 }
 
 pub fn text_width(text: &str) -> f64 {
+    cells(text) as f64 * FONT_SIZE * 0.61
+}
+
+/// How many places a text takes in a fixed-width font.
+pub fn cells(text: &str) -> usize {
     // From here on, most scripts and symbols take two cells.
     const FIRST_WIDE: char = '\u{2E80}';
-    let cells: usize = printable(text).chars().map(|letter| if letter < FIRST_WIDE { 1 } else { 2 }).sum();
-    cells as f64 * FONT_SIZE * 0.61
+    printable(text).chars().map(|letter| if letter < FIRST_WIDE { 1 } else { 2 }).sum()
 }
 
 impl Picture {

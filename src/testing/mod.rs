@@ -1,5 +1,6 @@
 //! The results of `jmf test`, and how they are shown to people.
 
+mod difference;
 mod junit;
 mod plan;
 mod trial;
@@ -11,7 +12,7 @@ use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, printable, render};
 
 pub use junit::junit;
 pub use plan::{Plan, Prepared, Test, with_tests};
-pub use trial::Trial;
+pub use trial::{Trial, tail};
 
 /// The tests of one file.
 pub struct Suite {

@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 
 use jmf_diagnostics::{Source, Sources};
 
-use super::{Case, Problem, Test};
+use super::{Case, Problem, Test, difference};
 use crate::failure::{Failure, Outcome};
 use crate::scratch::ScratchFile;
 
 /// How much of the end of each stream is kept.
 const KEPT_BYTES: u64 = 64 << 10;
+const LONGEST_QUOTE: usize = 200;
 
 pub struct Trial {
     /// Among all tests of its file.
@@ -27,6 +28,8 @@ struct Ending {
     has_returned: bool,
     out: String,
     err: String,
+    /// What the last failed `assertEqual` recorded. The test may have caught its error.
+    unequal: String,
 }
 
 impl Trial {
@@ -40,17 +43,26 @@ impl Trial {
     /// The files have no names, so an interrupted run leaves nothing behind.
     fn execute(&self, mut command: Command) -> io::Result<Ending> {
         let (out, err, passed) = (tempfile::tempfile()?, tempfile::tempfile()?, ScratchFile::empty()?);
+        let unequal = ScratchFile::empty()?;
+        command.env("JMF_TEST_UNEQUAL", &unequal.path);
         command.env("JMF_TEST_INDEX", self.index.to_string()).env("JMF_TEST_PASSED", &passed.path);
         let mut child = command.stdin(Stdio::null()).stdout(out.try_clone()?).stderr(err.try_clone()?).spawn()?;
         let status = wait(&mut child, self.timeout)?;
-        Ok(Ending { status, has_returned: passed.file.metadata()?.len() > 0, out: tail(out)?, err: tail(err)? })
+        let unequal = String::from_utf8_lossy(&std::fs::read(&unequal.path)?).into_owned();
+        Ok(Ending {
+            status,
+            has_returned: passed.file.metadata()?.len() > 0,
+            out: tail(out)?,
+            err: tail(err)?,
+            unequal,
+        })
     }
 
     fn problem(&self, ending: &Ending, sources: &Sources) -> Option<Problem> {
         let own_place = sources.iter().find(|source| !source.is_library).and_then(|root| quote(root, self.test.line));
         let message = match ending.status {
             Some(status) if status.success() && ending.has_returned => return None,
-            Some(status) => match (status.code(), uncaught(&ending.err)) {
+            Some(status) => match (status.code(), failed_comparison(ending).or_else(|| uncaught(&ending.err))) {
                 (Some(1), Some((message, details))) => {
                     let place = details.lines().find_map(|line| user_frame(line, sources)).or(own_place);
                     return Some(Problem { message, place, details });
@@ -75,7 +87,8 @@ fn wait(child: &mut Child, timeout: Duration) -> io::Result<Option<ExitStatus>> 
     child.kill().and_then(|()| child.wait()).map(|_| None)
 }
 
-fn tail(mut file: File) -> io::Result<String> {
+/// The end of what a child process wrote.
+pub fn tail(mut file: File) -> io::Result<String> {
     let mut bytes = Vec::new();
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(KEPT_BYTES)))?;
     file.read_to_end(&mut bytes)?;
@@ -89,6 +102,26 @@ fn uncaught(err: &str) -> Option<(String, String)> {
     Some((report.strip_prefix("error: ")?.into(), lines.join("\n")))
 }
 
+/// Like `uncaught`, if the error is that of the recorded `assertEqual`. A diff takes the place of most of a long message.
+fn failed_comparison(Ending { err, unequal, .. }: &Ending) -> Option<(String, String)> {
+    let (actual, rest) = unequal.split_once("\n\n")?;
+    let (expected, message) = rest.split_once("\n\n")?;
+    // The report may be longer than what is kept of standard error.
+    let report = format!("error: AssertionError: {message}\n");
+    let end_of_report = &report[report.ceil_char_boundary(report.len().saturating_sub(KEPT_BYTES as usize / 2))..];
+    let (before, trace) = err.rsplit_once(end_of_report)?;
+    if !trace.lines().all(|line| line.starts_with("  ")) {
+        return None;
+    }
+    let printed = before.strip_suffix(&report[..report.len() - end_of_report.len()]).unwrap_or_default();
+    let message = message.replace('\n', "\\n");
+    let shown: String = message.chars().take(LONGEST_QUOTE).collect();
+    let cut = if shown.len() < message.len() { "…" } else { "" };
+    let diff = difference::describe(actual, expected);
+    let details: Vec<_> = diff.iter().map(String::as_str).chain(printed.lines()).chain(trace.lines()).collect();
+    Some((format!("AssertionError: {shown}{cut}"), details.join("\n")))
+}
+
 /// Reads `at name (file:line)`, unless the file is the library's.
 fn user_frame(frame: &str, sources: &Sources) -> Option<(String, String)> {
     let (rest, line) = frame.trim_start().strip_prefix("at ")?.strip_suffix(')')?.rsplit_once(':')?;
@@ -97,7 +130,6 @@ fn user_frame(frame: &str, sources: &Sources) -> Option<(String, String)> {
 }
 
 fn quote(source: &Source, line: u32) -> Option<(String, String)> {
-    const LONGEST_QUOTE: usize = 200;
     let text = source.text[source.line_range(line)?].trim().chars().take(LONGEST_QUOTE).collect();
     Some((format!("{}:{line}", source.name), text))
 }

@@ -81,3 +81,12 @@ fn a_test_that_cannot_run_is_an_error() {
     let err = project.exits(1, "test a.jmf").err;
     assert!(err.contains("it has parameters") && err.contains("it belongs to a class"), "{err}");
 }
+
+#[test]
+fn a_failed_comparison_shows_where_the_values_differ() {
+    let project = Project::new().with("a.jmf", include_str!("test/unequal.jmf"));
+    let out = project.exits(1, "test a.jmf").out;
+    assert_eq!(out, project.exits(1, "test a.jmf --interpret").out);
+    let is_about_values = |line: &&str| !line.contains("  at ") && !line.contains('│');
+    insta::assert_snapshot!(out.lines().filter(is_about_values).collect::<Vec<_>>().join("\n"));
+}
