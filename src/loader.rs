@@ -76,18 +76,22 @@ impl Journal {
 pub struct FileLoader {
     journal: Rc<Journal>,
     packages: Rc<Packages>,
-    /// The identity of one file, and the text to take for it.
-    pretence: Option<(PathBuf, String)>,
+    /// The identities of some files, and the texts to take for them.
+    pretence: Vec<(PathBuf, String)>,
 }
 
 impl FileLoader {
     /// Finds this text at `path`, whatever is there.
     pub fn pretending(path: &Path, text: String) -> Self {
-        Self { pretence: Some((identity(path), text)), ..Self::default() }
+        Self::pretending_all(vec![(identity(path), text)])
+    }
+
+    pub fn pretending_all(pretence: Vec<(PathBuf, String)>) -> Self {
+        Self { pretence, ..Self::default() }
     }
 
     fn pretended(&self, source: &SourcePath) -> Option<Text> {
-        let (_, text) = self.pretence.as_ref().filter(|(file, _)| *file == source.identity)?;
+        let (_, text) = self.pretence.iter().find(|(file, _)| *file == source.identity)?;
         Some(Text { text: text.clone(), problem: None })
     }
 

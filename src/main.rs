@@ -21,6 +21,7 @@ mod signals;
 mod svg;
 mod testing;
 mod threads;
+mod tuning;
 
 use std::process::ExitCode;
 

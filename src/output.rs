@@ -66,6 +66,19 @@ pub fn grouped(count: u64) -> String {
     if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
 }
 
+pub fn milliseconds(seconds: f64) -> String {
+    format!("{:.1} ms", seconds * 1e3)
+}
+
+pub fn size(bytes: Option<u64>) -> String {
+    match bytes {
+        None => "-".into(),
+        Some(bytes @ ..10_000) => format!("{bytes} B"),
+        Some(bytes @ ..1_000_000) => format!("{:.1} KB", bytes as f64 / 1e3),
+        Some(bytes) => format!("{:.1} MB", bytes as f64 / 1e6),
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Align {
     Left,

@@ -8,7 +8,7 @@ use signal_hook::{flag, low_level};
 
 static SIGNALS: LazyLock<Signals> = LazyLock::new(Signals::watch);
 
-/// A signal to stop waits until `work` has returned, so `work` must be short.
+/// A signal to stop waits until `work` has returned, so `work` must be short, or look at [`is_pending`].
 pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
     SIGNALS.may_stop.store(false, SeqCst);
     let result = work();
@@ -28,6 +28,11 @@ pub fn intercepted<T>(work: impl FnOnce(&dyn Fn() -> Option<i32>) -> T) -> T {
         take();
         result
     })
+}
+
+/// Whether a signal waits for deferred work to return.
+pub fn is_pending() -> bool {
+    SIGNALS.pending.load(SeqCst) != 0
 }
 
 /// Turns a limit on the size of files into an error of the write, in place of a signal that ends the process.

@@ -16,6 +16,7 @@ pub struct Invocation(Vec<OsString>);
 
 pub struct Finished {
     pub seconds: f64,
+    pub processor_seconds: f64,
     pub peak_bytes: f64,
     pub out: String,
     pub err: String,
@@ -51,7 +52,8 @@ impl Invocation {
         if !usage.status.success() {
             return Err(format!("{name} ended with {}\n{out}{err}", usage.status).into());
         }
-        Ok(Finished { seconds, peak_bytes: usage.rusage.maxrss as f64, out, err })
+        let processor_seconds = (usage.rusage.utime + usage.rusage.stime).as_secs_f64();
+        Ok(Finished { seconds, processor_seconds, peak_bytes: usage.rusage.maxrss as f64, out, err })
     }
 }
 

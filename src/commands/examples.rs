@@ -81,7 +81,15 @@ Examples:
 
 pub const COMPARE: &str = "\
 Examples:
-  jmf compare game.jmf --class Particle --metaclass Class,Struct,Columns";
+  jmf compare game.jmf --class Particle --metaclass Class,Struct,Columns
+  jmf compare game.jmf --class Particle --mapping 'ByRow,ByColumn,ByBlock(8)' --format svg -o chart.svg";
+
+pub const TUNE: &str = "\
+It changes no file. A candidate counts only if its standard output and exit status are the program's own.
+
+Examples:
+  jmf tune game.jmf -- 200000                Find the best layouts for this input
+  jmf tune game.jmf --any-input | patch -p1  Apply the best that assume nothing about the input";
 
 pub const DIAGRAM: &str = "\
 Examples:

@@ -18,6 +18,7 @@ mod new;
 mod profile;
 mod run;
 mod test;
+mod tune;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -78,9 +79,12 @@ pub enum Command {
     /// Show each class as its hooks have left it
     #[command(after_help = examples::EXPAND)]
     Expand(expand::Args),
-    /// Put each of several metaclasses on a class, and tabulate time and memory
+    /// Try several metaclasses or mappings on a class, and tabulate time and memory
     #[command(after_help = examples::COMPARE)]
     Compare(compare::Args),
+    /// Find the layouts under which a program runs fastest, and print them as an edit
+    #[command(after_help = examples::TUNE)]
+    Tune(tune::Args),
     /// Write the class diagram, as Graphviz text or as a picture
     #[command(after_help = examples::DIAGRAM)]
     Diagram(diagram::Args),
@@ -129,6 +133,7 @@ impl Command {
             Self::Profile(args) => profile::execute(args),
             Self::Expand(args) => expand::execute(args),
             Self::Compare(args) => compare::execute(args),
+            Self::Tune(args) => tune::execute(args),
             Self::Diagram(args) => diagram::execute(args),
             Self::Fmt(args) => fmt::execute(args),
             Self::Test(args) => test::execute(args),

@@ -60,3 +60,31 @@ fn an_unknown_class_or_an_empty_name_is_wrong_usage() {
     assert!(project.exits(2, "compare a.jmf --class Absent --metaclass Class").err.contains("no class Absent"));
     assert!(project.exits(2, "compare a.jmf --class Counter --metaclass Class,").err.contains("--metaclass"));
 }
+
+#[test]
+fn mappings_are_compared_in_every_file_and_written_as_json() {
+    let cards =
+        "import 'std/rows';\nclass Card { rank:Int; Card(rank); }\nrankOf(card:RowOf(Card, ByRow)):Int = card.rank;";
+    let main = "import 'cards'; import 'std/rows';\nprintln(rankOf(RowsOf(Card, ByRow).new().add(Card(9))[0]));";
+    let project = Project::new().with("cards.jmf", cards).with("a.jmf", main);
+    let line = "compare a.jmf --class Card --mapping ByColumn,Narrow(Int,Bits(3),ByRow) --runs 2 --format json";
+    let finished = project.exits(1, line);
+    assert!(finished.err.contains("9 does not fit rank, which is stored as Bits(3)"), "{finished:#?}");
+    let report = &finished.json_lines()[0];
+    let [fine, narrow] = &report["variants"].as_array().unwrap()[..] else { panic!("{report}") };
+    assert_eq!((&report["version"], &report["varied"], &fine["ratio"]), (&1.into(), &"mapping".into(), &1.0.into()));
+    assert_eq!((&fine["name"], fine["runs"].as_array().unwrap().len()), (&"ByColumn".into(), 2));
+    assert_eq!(narrow["error"], "failed (exit status: 1)");
+    let plain = Project::new().with("a.jmf", COUNTER);
+    assert!(plain.exits(2, "compare a.jmf --class Counter --mapping ByRow").err.contains("no RowsOf(Counter"));
+}
+
+#[test]
+fn the_chart_names_each_variant_as_text() {
+    let project = Project::new().with("a.jmf", COUNTER);
+    project.exits(1, "compare a.jmf --class Counter --metaclass Class,A<B --runs 1 --format svg -o chart.svg");
+    let chart = String::from_utf8(project.read("chart.svg")).unwrap();
+    for part in [">Class<", " ms (1.00)<", ">A&lt;B<", ">does not compile<"] {
+        assert!(chart.contains(part), "{part} in {chart}");
+    }
+}

@@ -37,6 +37,7 @@ mod structs;
 mod system;
 mod targets;
 mod test;
+mod tune;
 mod wire;
 
 use project::Project;

@@ -14,6 +14,7 @@ mod reflection;
 mod regex;
 mod rows;
 mod systems;
+mod tuning;
 
 use crate::Outcome;
 use crate::table::{self, Row};
@@ -53,6 +54,7 @@ pub fn all() -> Outcome<Vec<Suite>> {
         hooks::suite(),
         collections::suite(),
         rows::suite(),
+        tuning::suite(),
         dynamic::suite(),
         prototypes::suite(),
         systems::suite(),

@@ -5,6 +5,7 @@
 
 mod bit_ranges;
 mod completion;
+mod consultation;
 mod descriptions;
 mod errand;
 mod expansion;
