@@ -51,6 +51,11 @@ impl Compilation {
         Self::check_by(check, FileLoader::default(), path, rules, output::remark)
     }
 
+    /// For measuring coverage. Drops what compile-time code traces.
+    pub fn check_with_marks(path: &Path, rules: Rules) -> Outcome<Self> {
+        Self::check_by(jmf_typeck::check_with_marks, FileLoader::default(), path, rules, |_| {})
+    }
+
     pub fn check_with(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
         Self::check_by(jmf_typeck::check, loader, path, rules, output::remark)
     }

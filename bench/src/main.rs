@@ -20,7 +20,7 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 #[derive(Parser)]
 #[command(name = "jmf-bench")]
 struct Args {
-    /// Suites (java, cpp, hooks, collections, dynamic, prototypes, systems, io, formats, rows, regex, compile, reflection, editor) or single programs of them [default: all]
+    /// Suites (java, cpp, hooks, collections, dynamic, prototypes, systems, io, formats, rows, tuning, regex, compile, reflection, editor) or single programs of them [default: all]
     names: Vec<String>,
     /// The compiler to measure
     #[arg(long, value_name = "PATH", default_value = concat!(env!("CARGO_MANIFEST_DIR"), "/../target/release/jmf"))]

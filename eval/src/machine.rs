@@ -200,6 +200,14 @@ impl<'world, 'rules> Machine<'world, 'rules> {
                 self.call_library(KnownFunction::FailFrozen, &[Value::Object(message)])
             }
             Op::CheckNull(_) | Op::CheckMutable(_) => Ok(Value::Null),
+            // The program may never make this call, so it is left for the program to count.
+            Op::Mark if matches!(self.rules, Rules::Folding(_)) => Err(Cause::NotConstant.into()),
+            Op::Mark => {
+                let program = self.world.program_mut();
+                let span = program[inst.loc].span;
+                *program.marks.get_or_insert_default().entry(span).or_default() += 1;
+                Ok(Value::Null)
+            }
             Op::Probe(_) | Op::Seldom => unreachable!("only the optimiser sees {:?}", inst.op),
             Op::Narrow(_) | Op::Closure(_) | Op::Allocate(_) | Op::Staged(_) => {
                 unreachable!("{:?} outside a template", inst.op)

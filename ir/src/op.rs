@@ -79,6 +79,8 @@ pub enum Op {
     Probe(Probe),
     /// Does nothing but say that a profile saw its block run seldom. Only the optimiser writes it.
     Seldom,
+    /// Does nothing but stand where an expression or an operation begins. Only if `Program::marks` are kept.
+    Mark,
 }
 
 /// What is done when a template is instantiated. Each `const` of a body has a type parameter of its own, whose argument
@@ -108,7 +110,7 @@ impl Op {
             Op::Const(_) | Op::Pack(_) | Op::Skip(_) | Op::Is(_) | Op::IsExactly(_) => Effect::Pure,
             Op::Staged(Staged::Read(_)) => Effect::Pure,
             Op::Staged(_) => Effect::Anything,
-            Op::Probe(_) | Op::Seldom => Effect::External,
+            Op::Probe(_) | Op::Seldom | Op::Mark => Effect::External,
             Op::Convert | Op::Assume(_) | Op::BufferLength => Effect::Guarded,
             Op::Load(_) | Op::LoadCell(_) | Op::LoadElement(_) | Op::LoadGlobal(_) => Effect::Reads,
             Op::Make(_) | Op::MakeBuffer(_) | Op::Closure(_) | Op::Allocate(_) => Effect::Allocates,

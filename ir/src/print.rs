@@ -112,6 +112,7 @@ impl Program {
             Op::LoadGlobal(global) => format!("loadGlobal {}", self[global].name),
             Op::StoreGlobal(global) => format!("storeGlobal {}", self[global].name),
             Op::Probe(probe) => format!("probe {probe:?}"),
+            Op::Mark => "mark".into(),
             Op::Seldom => "seldom".into(),
             Op::CheckNull(_) => "checkNull".into(),
             Op::CheckMutable(_) => "checkMutable".into(),

@@ -81,6 +81,8 @@ pub struct Program {
     pub sites: FxHashMap<Span, Site>,
     /// Only while the program is built to be profiled.
     pub probes: Option<Probes>,
+    /// Only while coverage is measured: the empty span of each `Op::Mark`, and how often the evaluator has passed it.
+    pub marks: Option<FxHashMap<Span, u64>>,
     pub(crate) type_lists: IndexSet<Arc<[ClassId]>, FxBuildHasher>,
     pub(crate) classes_by_kind: FxHashMap<ClassKind, ClassId>,
     pub(crate) known_classes: FxHashMap<KnownClass, ClassId>,
@@ -108,6 +110,7 @@ impl Default for Program {
             processor: crate::Processor::default(),
             sites: FxHashMap::default(),
             probes: None,
+            marks: None,
             type_lists: TypeList::predefined().into_iter().collect(),
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),
             known_classes: FxHashMap::default(),

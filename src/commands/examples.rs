@@ -40,7 +40,8 @@ Each test runs in a process of its own, after the top-level statements of its fi
 Examples:
   jmf test .                       Run every test under this folder
   jmf test . --filter parse        Only those with `parse` in their file's name or their own
-  jmf test . --junit report.xml    Also write a report for CI";
+  jmf test . --junit report.xml    Also write a report for CI
+  jmf test . --coverage lcov.info  Also write how often each line ran";
 
 pub const FMT: &str = "\
 Examples:

@@ -18,7 +18,6 @@ const LONGEST_STRIDE: u64 = 128;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
     /// Only how often each piece of the user's code runs.
-    #[allow(dead_code)]
     Code,
     /// Also instances, slots and receivers.
     Everything,

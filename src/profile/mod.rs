@@ -13,7 +13,7 @@ use std::path::Path;
 use jmf_ir::ClassId;
 
 use crate::failure::Outcome;
-use crate::pipeline::{Compilation, Rules};
+use crate::pipeline::Compilation;
 pub use counted::{Counted, Depth};
 use format::{Profile, VERSION};
 pub use guide::guide;
@@ -26,19 +26,24 @@ pub struct Recording {
 }
 
 /// Builds the program with counters, and runs it. A program that fails has a profile too, with its `status`.
-#[allow(dead_code)]
-pub fn record(path: &Path, rules: Rules, arguments: &[OsString], output: Output) -> Outcome<Profile> {
-    Ok(record_checked(&mut Compilation::checked(path, rules)?, path, arguments, output)?.profile)
-}
-
 pub fn record_checked(
     compilation: &mut Compilation,
     path: &Path,
     arguments: &[OsString],
     output: Output,
 ) -> Outcome<Recording> {
+    record_by(compilation, path, arguments, |executable| process::run(executable, path, arguments, output))
+}
+
+/// Leaves it to `run` to run the executable, and to give its exit status.
+pub fn record_by(
+    compilation: &mut Compilation,
+    path: &Path,
+    arguments: &[OsString],
+    run: impl FnOnce(&Path) -> Outcome<u8>,
+) -> Outcome<Recording> {
     let counted = Counted::build(compilation, Depth::Everything)?;
-    let status = process::run(&counted.executable.path, path, arguments, output)?;
+    let status = run(&counted.executable.path)?;
     let mut profile = Profile {
         version: VERSION,
         program: path.to_string_lossy().into_owned(),

@@ -10,9 +10,6 @@ use crate::failure::Outcome;
 pub enum Output {
     Inherited,
     StandardError,
-    /// Standard error is dropped too, and standard input is empty.
-    #[allow(dead_code)]
-    Dropped,
 }
 
 /// Gives the exit status as a shell would.
@@ -20,7 +17,7 @@ pub enum Output {
 pub fn run(executable: &Path, name: &Path, arguments: &[OsString], output: Output) -> Outcome<u8> {
     use std::io;
     use std::os::unix::process::{CommandExt, ExitStatusExt};
-    use std::process::{Command, ExitStatus, Stdio};
+    use std::process::{Command, ExitStatus};
 
     use rustix::process::{Pid, Signal, kill_process};
 
@@ -31,7 +28,6 @@ pub fn run(executable: &Path, name: &Path, arguments: &[OsString], output: Outpu
     match output {
         Output::Inherited => &mut command,
         Output::StandardError => command.stdout(io::stderr()),
-        Output::Dropped => command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()),
     };
     let ending = crate::signals::intercepted(|take_signal| -> io::Result<ExitStatus> {
         let mut child = command.spawn()?;

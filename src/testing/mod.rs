@@ -1,5 +1,6 @@
 //! The results of `jmf test`, and how they are shown to people.
 
+mod coverage;
 mod difference;
 mod junit;
 mod plan;
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 use jmf_diagnostics::{Diagnostic, Finding, Format, Sources, printable, render};
 
+pub use coverage::{CountedTests, Coverage};
 pub use junit::junit;
 pub use plan::{Plan, Prepared, Test, with_tests};
 pub use trial::{Trial, tail};

@@ -48,15 +48,23 @@ pub fn needed_by(code: &[&str], file: &File, program: &Program, placement: Place
 /// `None` if the file imports the name already, or nothing has it.
 fn import_for(name: Symbol, file: &File, program: &Program) -> Option<String> {
     let own: Vec<_> = program.files.iter().filter(|it| declared(&it.tree, false).any(|it| it == name)).collect();
-    if own.iter().any(|home| file.imported.contains(&home.path.identity)) {
+    if own.iter().any(|home| spelling_in(file, home).is_some()) {
         return None;
     }
     match LIBRARY.iter().find(|(_, names)| names.contains(&name)) {
         Some(&(module, _)) => {
             imports(&file.tree).all(|(path, _)| path.trim_end_matches(".jmf") != module).then(|| module.into())
         }
-        None => Some(relative_import(&file.path.identity, &own.first()?.path.identity)),
+        // No path leads to a dependency on every machine, but its name does.
+        None if own.first()?.is_of_dependency => {
+            program.files.iter().filter(|it| !it.is_of_dependency).find_map(|other| spelling_in(other, own[0]))
+        }
+        None => Some(relative_import(&file.path.identity, &own[0].path.identity)),
     }
+}
+
+fn spelling_in(importer: &File, imported: &File) -> Option<String> {
+    importer.imported.iter().find(|(_, file)| *file == imported.path.identity).map(|(import, _)| import.clone())
 }
 
 fn relative_import(from: &Path, to: &Path) -> String {

@@ -6,14 +6,18 @@ use std::path::Path;
 use std::process::ExitStatus;
 use std::time::Duration;
 
+use jmf_diagnostics::Diagnostic;
+
 use super::expectation::{Difference, Expectation};
 use super::input::Input;
 use super::process::{self, Limits, Run};
+use super::program::Program;
 use super::progress;
 use crate::failure::{Failure, Outcome, PROGRAM_ERRORS};
-use crate::output;
+use crate::pipeline::{Compilation, Rules};
 use crate::profile::format::Profile;
 use crate::scratch::ScratchFile;
+use crate::{output, profile};
 
 /// Enough to see what varies by itself.
 const FIRST_RUNS: usize = 3;
@@ -71,7 +75,7 @@ impl<'a> Original<'a> {
     }
 
     pub fn run(&mut self) -> Outcome<Run> {
-        let run = self.start(&self.executable, None)?;
+        let run = self.start(&self.executable.path, None)?;
         if run.status != self.status {
             let complaint =
                 format!("the program does not end alike each time: first {}, then {}", self.status, run.status);
@@ -89,7 +93,7 @@ impl<'a> Original<'a> {
 
     /// Or why the variant is rejected.
     pub fn run_variant(&mut self, executable: &ScratchFile) -> Outcome<Result<Run, String>> {
-        let run = self.start(executable, Some(self.limits))?;
+        let run = self.start(&executable.path, Some(self.limits))?;
         if run.has_overrun {
             return Ok(Err("far slower, so it was stopped".into()));
         }
@@ -128,13 +132,18 @@ impl<'a> Original<'a> {
         Ok(notes)
     }
 
-    pub fn profile(&self, rules: crate::pipeline::Rules) -> Outcome<Profile> {
+    pub fn profile(&self, program: &Program) -> Outcome<Profile> {
         progress::step("profiling");
-        crate::profile::record(self.name, rules, self.arguments, crate::profile::Output::Dropped)
+        let rules = Rules { deny_dynamic: false, ..program.rules };
+        let mut compilation = Compilation::check_quietly(program.loader(&program.unchanged()), self.name, rules)?;
+        compilation.diagnostics.retain(Diagnostic::is_error);
+        compilation.report()?;
+        let run = |executable: &Path| Ok(self.start(executable, None)?.status.code().unwrap_or(128) as u8);
+        Ok(profile::record_by(&mut compilation, self.name, self.arguments, run)?.profile)
     }
 
-    fn start(&self, executable: &ScratchFile, limits: Option<Limits>) -> Outcome<Run> {
-        process::run(process::command(&executable.path, self.name, self.arguments), self.input.replay()?, limits)
+    fn start(&self, executable: &Path, limits: Option<Limits>) -> Outcome<Run> {
+        process::run(process::command(executable, self.name, self.arguments), self.input.replay()?, limits)
     }
 }
 

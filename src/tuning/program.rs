@@ -23,8 +23,9 @@ pub struct File {
     pub path: SourcePath,
     pub text: String,
     pub tree: ast::File,
-    /// The identities of the user's files that it imports.
-    pub imported: Vec<PathBuf>,
+    /// Its imports of files, as written and with the identities that they lead to.
+    pub imported: Vec<(String, PathBuf)>,
+    pub is_of_dependency: bool,
 }
 
 /// The text of each of [`Program::files`], after some edits.
@@ -56,15 +57,21 @@ impl Program {
         let files = sources.filter(|&(id, source)| !source.is_library && !is_undecodable(id)).map(|(id, source)| {
             let path = SourcePath { name: source.name.clone(), identity: identity(source.name.as_ref()) };
             let (tree, _) = jmf_grammar::parse(id, &source.text);
-            let imported = imports(&tree).filter_map(|(import, _)| compilation.loader.resolve(&path, import).ok());
-            let imported = imported.map(|found| found.identity).collect();
-            File { path, text: source.text.clone(), tree, imported }
+            let resolved =
+                |import: &str| Some((import.to_owned(), compilation.loader.resolve(&path, import).ok()?.identity));
+            let imported = imports(&tree).filter_map(|(import, _)| resolved(import)).collect();
+            let is_of_dependency = compilation.loader.is_of_dependency(source);
+            File { path, text: source.text.clone(), tree, imported, is_of_dependency }
         });
         Self { root: root.into(), rules, files: files.collect() }
     }
 
     pub fn unchanged(&self) -> Draft {
         Draft(self.files.iter().map(|file| file.text.clone()).collect())
+    }
+
+    pub fn has_dependency_changed(&self, draft: &Draft) -> bool {
+        self.files.iter().zip(&draft.0).any(|(file, text)| file.is_of_dependency && file.text != *text)
     }
 
     /// Finds the draft in place of the files, so it also misses what is saved in them meanwhile.

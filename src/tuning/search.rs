@@ -116,7 +116,7 @@ impl<'a> Search<'a> {
         Ok(Some(Winner { draft: imports::without_unused(&self.best.draft, self.program)?, duel }))
     }
 
-    /// Leaves out the proposals that come to the same source as an earlier one.
+    /// Leaves out the proposals that come to the same source as an earlier one, or that would edit a dependency.
     fn build_all(&self, subject: &str, proposals: Vec<Proposal>) -> Outcome<(Vec<Proposal>, Vec<Variant>)> {
         let taken: Vec<Edit> = self.taken.iter().flat_map(|(_, proposal)| proposal.edits.clone()).collect();
         let (mut kept, mut variants) = (Vec::new(), Vec::<Variant>::new());
@@ -124,6 +124,7 @@ impl<'a> Search<'a> {
             let edits = [&taken[..], &proposal.edits].concat();
             variants.push(match edit::apply(self.program, &edits, Placement::Top) {
                 Ok(draft) if variants.iter().chain([&self.best]).any(|other| other.draft == draft) => continue,
+                Ok(draft) if self.program.has_dependency_changed(&draft) => continue,
                 Ok(draft) => Variant::new(draft),
                 Err(why) => Variant { rejection: Some(why), ..Variant::new(self.program.unchanged()) },
             });

@@ -90,3 +90,28 @@ fn a_failed_comparison_shows_where_the_values_differ() {
     let is_about_values = |line: &&str| !line.contains("  at ") && !line.contains('│');
     insta::assert_snapshot!(out.lines().filter(is_about_values).collect::<Vec<_>>().join("\n"));
 }
+
+#[test]
+fn coverage_adds_up_over_imports_and_files_of_tests() {
+    let shapes = include_str!("test/shapes.jmf");
+    let first = "import 'lib/shapes';\n@Test signs() { sign(-1); sign(1); }\n@Test divides() { fails(0); }";
+    let second = "import 'lib/shapes';
+        @Test others() { assertEqual([sign(2), firstEven[Str]([1, 3, 4]), Square(2).side], ['positive', 4, 4]); }";
+    let project = Project::new().with("lib/shapes.jmf", shapes).with("a.jmf", first).with("b.jmf", second);
+    let project = project.with("unused.jmf", "idle() {\n  println(1);\n}");
+    let out = project.exits(1, "test . --coverage lcov.info").out;
+    assert!(out.ends_with("2 passed, 1 failed\n19 of 29 lines ran (65.5%)\n"), "{out}");
+
+    let lcov = String::from_utf8(project.read("lcov.info")).unwrap();
+    let record = |name: &str| {
+        let start = format!("SF:{}\n", project.path(name).canonicalize().unwrap().display());
+        lcov.split_once(&start).and_then(|(_, rest)| rest.split_once("end_of_record\n")).unwrap().0
+    };
+    let counts =
+        (1..).zip(shapes.lines()).filter_map(|(line, text)| Some(format!("DA:{line},{}", text.split_once(" // ")?.1)));
+    let lines: Vec<_> = record("lib/shapes.jmf").lines().filter(|line| line.starts_with("DA:")).collect();
+    assert_eq!(lines, counts.collect::<Vec<_>>());
+    assert!(record("lib/shapes.jmf").contains("FNDA:3,sign/1\nFNDA:1,firstEven/1\nFNDA:0,neverCalled/1\n"), "{lcov}");
+    assert_eq!(record("unused.jmf"), "FN:1,idle/0\nFNDA:0,idle/0\nFNF:1\nFNH:0\nDA:1,0\nDA:2,0\nLF:2\nLH:0\n");
+    assert!(project.exits(2, "test . --coverage a.jmf").err.contains("source file"));
+}

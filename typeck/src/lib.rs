@@ -46,6 +46,16 @@ pub fn check_for(processor: Processor, root: SourcePath, text: Text, loader: &dy
     checker
 }
 
+/// Like [`check`], with an `Op::Mark` in front of each expression of the user's. Its warnings are not to be relied on,
+/// and it must be optimised with probes, which take the place of the marks.
+pub fn check_with_marks(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
+    let mut checker = Checker::new(options);
+    checker.program.marks = Some(Default::default());
+    items::load_program(&mut checker, root, text, loader);
+    items::check_program(&mut checker);
+    checker
+}
+
 /// Like [`check`], as if the file started with `strict;`. What it imports stays as it is.
 pub fn check_as_strict(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
     let mut checker = Checker::new(options);

@@ -123,7 +123,7 @@ impl<'b> Lowering<'_, 'b> {
     fn lower_inst(&mut self, inst: &Inst) {
         self.builder.set_srcloc(SourceLoc::new(inst.loc.raw()));
         let result = match inst.op {
-            Op::Const(_) | Op::Assume(_) | Op::Seldom => return,
+            Op::Const(_) | Op::Assume(_) | Op::Seldom | Op::Mark => return,
             Op::Probe(probe) => return self.probe(probe, inst),
             Op::Convert if self.roots.sources[inst.result] != Source::Own => return,
             Op::Convert => self.convert(inst),

@@ -27,7 +27,9 @@ pub(super) fn count(program: &mut Program, id: FuncId, function: &mut Function) 
                     risky_line = Some(line);
                 }
             }
-            function.blocks[block].insts.push(inst);
+            if inst.op != Op::Mark {
+                function.blocks[block].insts.push(inst);
+            }
         }
     }
 }

@@ -65,7 +65,7 @@ fn tune(args: &Args) -> Outcome<Report> {
             "the program runs for {time}, which is too short to time. Give it a larger input."
         )));
     }
-    let profile = original.profile(args.rules)?;
+    let profile = original.profile(&program)?;
     progress::step("choosing candidates");
     let contests = advice::contests(&program, &profile)?;
 

@@ -159,6 +159,7 @@ impl<'a> Body<'a> {
             }
             return None;
         };
+        self.mark(operation.name.span);
         self.locals.scope_end = operation.span.end;
         self.receive_params(&operation.params, declared.params.iter().map(|&(_, ty)| ty));
         let demand = Demand::new(declared.result_type(), Purpose::Result(operation.name.symbol));
@@ -195,6 +196,7 @@ impl<'a> Body<'a> {
     }
 
     fn constructor(&mut self, constructor: &ast::Operation, declared: &Declared, receiver: Typed) {
+        self.mark(constructor.name.span);
         self.locals.scope_end = constructor.span.end;
         self.constructor_name = Some(constructor.name.span);
         self.expect_slots(receiver.ty);

@@ -29,6 +29,7 @@ mod intrinsics;
 mod iterables;
 mod literals;
 mod loops;
+mod marks;
 mod named_values;
 mod names;
 mod narrowing;
@@ -161,6 +162,7 @@ impl Typed {
 impl Body<'_> {
     fn expr(&mut self, id: ExprId, want: Want) -> Typed {
         let span = self.exprs[id].span;
+        self.mark(span);
         let start = self.progress();
         let tolerates_null = self.checks_boundary && self.tolerates_null(id, want);
         let want = self.seen_want(want);
