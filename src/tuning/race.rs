@@ -61,7 +61,7 @@ pub fn race(count: usize, track: &mut impl Track) -> Outcome<Vec<Record>> {
         // The first rounds say little about the noise, and so get a wide margin whatever they say.
         let rounds = round as f64;
         let margin =
-            (2.5 * spread(records.iter().map(|it| &it.times)) * (2.0 / rounds).sqrt()).max(0.9 / rounds.powi(2));
+            (2.5 * spread(records.iter().map(|it| &it.times)) * (2.0 / rounds).sqrt()).max(0.9 / rounds.powf(1.5));
         for record in records.iter_mut().filter(|it| it.is_finalist) {
             record.is_finalist = record.seconds() <= best * margin.exp().max(LEAST_GAIN);
         }
