@@ -118,7 +118,7 @@ impl<'a> Survey<'a> {
             && blocks[latch].insts.iter().all(is_part_of_it)
             && !exit.args.contains(&list)
             && self.users[list] == [header, latch];
-        (moves_elements && does_nothing_else).then(|| Reversal { header, from, taken, built })
+        (moves_elements && does_nothing_else).then_some(Reversal { header, from, taken, built })
     }
 
     fn is_not_null(&self, list: ValueId, after: BlockId) -> bool {
