@@ -29,6 +29,11 @@ pub fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
+/// A root that is made up still has a folder, from which it imports and embeds.
+fn root_identity(path: &Path) -> PathBuf {
+    if path.exists() { identity(path) } else { resolved(path).unwrap_or_else(|| path.to_owned()) }
+}
+
 pub fn read_source(path: &Path) -> Outcome<Decoded> {
     File::open(path).and_then(decode_stream).map_err(|error| Failure::file("read", path, &error))
 }
@@ -83,7 +88,7 @@ pub struct FileLoader {
 impl FileLoader {
     /// Finds this text at `path`, whatever is there.
     pub fn pretending(path: &Path, text: String) -> Self {
-        Self::pretending_all(vec![(identity(path), text)])
+        Self::pretending_all(vec![(root_identity(path), text)])
     }
 
     pub fn pretending_all(pretence: Vec<(PathBuf, String)>) -> Self {
@@ -96,7 +101,7 @@ impl FileLoader {
     }
 
     pub fn root(&self, path: &Path) -> Outcome<(SourcePath, Text)> {
-        let source = SourcePath { name: path.to_string_lossy().into_owned(), identity: identity(path) };
+        let source = SourcePath { name: path.to_string_lossy().into_owned(), identity: root_identity(path) };
         let text = match self.pretended(&source) {
             Some(text) => text,
             None => self.loaded(&source, read_source(path)?),
@@ -113,6 +118,11 @@ impl FileLoader {
     pub fn is_of_dependency(&self, source: &Source) -> bool {
         let home = || self.packages.home_of(&identity(source.name.as_ref()));
         !source.is_library && home().is_some_and(|home| home.bounds().is_some())
+    }
+
+    /// How others import a file of a dependency. `None` for any other file.
+    pub fn import_of_dependency(&self, file: &Path) -> Option<String> {
+        self.packages.home_of(file).filter(|home| home.bounds().is_some()).map(|home| home.import_of(file))
     }
 
     pub fn embedded(&self) -> Ref<'_, Vec<Sighting>> {

@@ -6,6 +6,7 @@ mod crash;
 mod cross;
 mod digest;
 mod discover;
+mod doc;
 mod embedding;
 mod failure;
 mod host;

@@ -49,6 +49,12 @@ Examples:
   jmf fmt --check .    List the files that are not formatted
   jmf fmt - < a.jmf    Format standard input";
 
+pub const DOC: &str = "\
+Examples:
+  jmf doc --open              Read about this project in a browser
+  jmf doc shop.jmf -o site    Document one file and what it imports
+  jmf doc --library --open    Read the library's reference";
+
 pub const ERRORS: &str = "\
 Examples:
   jmf errors                 List the diagnostics

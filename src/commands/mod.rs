@@ -7,6 +7,7 @@ mod completions;
 mod defaults;
 mod dependencies;
 mod diagram;
+mod doc;
 mod errors;
 mod examples;
 mod expand;
@@ -27,6 +28,7 @@ use clap::Parser;
 
 use crate::failure::Outcome;
 use crate::loader::has_source_extension;
+pub use layout::portrait;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,6 +96,9 @@ pub enum Command {
     /// Run the top-level operations marked @Test
     #[command(after_help = examples::TEST)]
     Test(test::Args),
+    /// Write a searchable site from the comments of a project, a file or the library
+    #[command(after_help = examples::DOC)]
+    Doc(doc::Args),
     /// Serve an editor, with the Language Server Protocol on standard input and output
     Lsp(crate::lsp::Args),
     /// List the diagnostics, or explain one with an example
@@ -137,6 +142,7 @@ impl Command {
             Self::Diagram(args) => diagram::execute(args),
             Self::Fmt(args) => fmt::execute(args),
             Self::Test(args) => test::execute(args),
+            Self::Doc(args) => doc::execute(args),
             Self::Lsp(args) => crate::lsp::execute(args),
             Self::Errors(args) => errors::execute(args),
             Self::Completions(args) => completions::execute(args),

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::graph::{Graph, Package};
 use super::manifest::MANIFEST;
+use super::paths::relative;
 use super::{Answer, Project, source_folder};
 
 /// The graphs that one loader has read. The first is of the program's own project, whose lock file rules them all.
@@ -75,6 +76,13 @@ impl Home {
         };
         let name = inner.unwrap_or(&package.name).to_owned();
         Some(Ok(Module { package: package.folder.clone(), folder: source_folder(&package.folder), name }))
+    }
+
+    /// The inverse of `module`, with the package's own name.
+    pub fn import_of(&self, file: &Path) -> String {
+        let Package { name, folder, .. } = self.package();
+        let way = relative(&source_folder(folder), file).with_extension("");
+        if way == Path::new(name) { name.clone() } else { format!("{name}/{}", way.display()) }
     }
 
     /// What may lie behind an import that leads nowhere.

@@ -55,7 +55,6 @@ impl Project {
     }
 
     /// Its own, tests included, and none of a dependency. They are spelt from the current folder.
-    #[allow(dead_code, reason = "for the commands that look at a whole project")]
     pub fn source_files(&self) -> Outcome<Discovered> {
         discover::source_files(&[paths::shown(&self.root)])
     }

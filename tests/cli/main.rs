@@ -8,6 +8,7 @@ mod collector;
 mod compare;
 mod copies;
 mod diagram;
+mod doc;
 mod embed;
 mod errors;
 mod examples;

@@ -5,6 +5,7 @@ mod heat;
 mod map;
 mod picture;
 mod places;
+mod portrait;
 mod text;
 
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ use crate::pipeline::{Compilation, Rules};
 pub use heat::{Heat, SlotHeat};
 use map::{ClassMap, Content};
 use places::Place;
+pub use portrait::portrait;
 
 #[derive(clap::Args)]
 pub struct Args {

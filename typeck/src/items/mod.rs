@@ -102,6 +102,14 @@ impl Items {
         exprs.any(|expr| matches!(&expr.kind, ExprKind::Literal(Literal::Str(it)) if it == text))
     }
 
+    pub fn files(&self) -> impl Iterator<Item = FileId> {
+        self.modules.iter().map(|module| module.file)
+    }
+
+    pub fn module_in(&self, file: FileId) -> Option<ModuleId> {
+        self.modules.binary_search_by_key(&file, |module| module.file).ok()
+    }
+
     pub fn imports_of(&self, module: ModuleId) -> &[ModuleId] {
         &self.modules[module].imports
     }
