@@ -5,7 +5,7 @@ use jmf_diagnostics::FileId;
 use super::addresses::Addresses;
 use super::html::{anchor, escaped, links, signature};
 use super::markdown::{summary, to_html};
-use super::model::{Class, Entry, Group, Inheritance, Kind, Module};
+use super::model::{Class, Entry, Inheritance, Kind, Link, Module};
 use super::{INDEX, Site, Subject};
 
 /// Even if text did become markup, it could run and load nothing but the site's own files.
@@ -77,13 +77,11 @@ impl Page<'_> {
         self.main += &format!("<h1><small>{}</small> {}</h1>\n", entry.kind.words().0, escaped(&entry.name));
         self.main += &format!("<div class=\"signature\">{}</div>\n", signature(entry, self.addresses));
         self.comment(entry.place.file, &entry.comment);
-        // In a module of many files, this is the only place for what a file says of itself.
-        for file in module.files.iter().filter(|file| module.group == Group::Implicit && file.id == entry.place.file) {
-            self.comment(file.id, if entry.comment.is_empty() { &file.comment } else { "" });
-        }
         for (title, classes) in [("Extended by", &class.subclasses), ("The metaclass of", &class.instances)] {
+            let has_page = |(_, place): &&Link| place.is_some_and(|it| self.addresses.of_place(it).is_some());
+            let classes: Vec<_> = classes.iter().filter(has_page).cloned().collect();
             if !classes.is_empty() {
-                self.main += &format!("<p class=\"names\">{title} {}</p>\n", links(classes, self.addresses));
+                self.main += &format!("<p class=\"names\">{title} {}</p>\n", links(&classes, self.addresses));
             }
         }
         self.entries(self.addresses.members_of(entry).collect());

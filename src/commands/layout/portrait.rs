@@ -18,5 +18,5 @@ pub fn portrait(checker: &mut Checker, class: ClassId, is_public: impl Fn(&str) 
         }
     }
     map.bits.iter_mut().for_each(|area| area.ranges.retain(|range| !private.contains(&range.slot.as_str())));
-    (!map.slots.is_empty()).then(|| picture::draw(&[map]))
+    (!map.slots.is_empty()).then(|| picture::draw(&[map], &[]))
 }

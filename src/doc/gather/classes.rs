@@ -61,7 +61,12 @@ impl Classes {
         if checker.is_metaclass(class) {
             entry.kind = Kind::Metaclass;
         }
-        let all = checker.public_members(class);
+        let mut all = checker.public_members(class);
+        // Each metaclass inherits those of `Class`, and some of the library's take what only the library can make.
+        let is_idle = |it: &PublicMember| {
+            it.owner == ClassId::CLASS && class != it.owner || is_library && it.signature.contains(":_")
+        };
+        all.retain(|it| it.kind != NameKind::Constructor || !is_idle(it));
         let slots: HashSet<_> = all.iter().filter(|it| it.kind == NameKind::Slot).map(|it| it.name.as_str()).collect();
         let is_generic = !entry.type_parameters.is_empty();
         let uses = self.uses.get(&entry.place).filter(|_| entry.kind == Kind::Class && !(is_library && is_generic));

@@ -30,7 +30,7 @@ pub fn modules(Compilation { checker, loader, .. }: &mut Compilation, subject: &
         file.entries.retain_mut(|entry| match by_place.get(&entry.place) {
             _ if !entry.name.starts_with('_') || !checker.sources()[file.id].is_library => true,
             // The language has syntax for these, as in `[T]`.
-            Some(&class) if !checker.class_name(class).as_str().starts_with('_') => {
+            Some(&class) if !checker.class_name(class).as_str().starts_with(['_', '?']) => {
                 entry.name = checker.class_name(class).to_string();
                 entry.signature = entry.name.clone();
                 true
@@ -72,10 +72,12 @@ fn drop_inner_workings(checker: &Checker, modules: &mut Vec<Module>) {
     let (inner, outer): (Vec<_>, Vec<_>) = modules.iter().partition(|module| is_inner(module));
     let mut unreached: HashMap<Span, _> =
         inner.into_iter().flat_map(Module::entries).map(|it| (it.place, it)).collect();
-    let mut pending: Vec<_> = outer.into_iter().flat_map(Module::entries).collect();
-    while let Some(entry) = pending.pop() {
-        pending.extend(entry.members());
-        pending.extend(mentions(checker, entry).into_iter().filter_map(|(_, place)| unreached.remove(&place)));
+    let mut pending: Vec<_> = outer.into_iter().flat_map(Module::entries).map(|entry| (entry, false)).collect();
+    while let Some((entry, is_inner)) = pending.pop() {
+        let places = |entry| mentions(checker, entry).into_iter().map(|(_, place)| place);
+        // Following an inner class's members to other files would bring in all the machinery.
+        let of_members = entry.members().iter().flat_map(places).filter(|it| !is_inner || it.file == entry.place.file);
+        pending.extend(places(entry).chain(of_members).filter_map(|it| Some((unreached.remove(&it)?, true))));
     }
     let unreached: HashSet<_> = unreached.into_keys().collect();
     for Module { files, group, .. } in modules.iter_mut() {
