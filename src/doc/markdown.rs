@@ -76,8 +76,9 @@ pub fn summary(text: &str) -> String {
     let mut is_in_code = false;
     for (at, letter) in paragraph.char_indices() {
         is_in_code ^= letter == '`';
-        let ends_sentence = letter == '.'
-            && paragraph[at + 1..].strip_prefix(' ').is_some_and(|rest| !rest.starts_with(char::is_lowercase));
+        // As in "e.g.".
+        let is_abbreviation = || paragraph[..at].chars().nth_back(1) == Some('.');
+        let ends_sentence = letter == '.' && paragraph[at + 1..].starts_with(' ') && !is_abbreviation();
         if !is_in_code && ends_sentence {
             return paragraph[..=at].to_owned();
         } else if !is_in_code && letter == ' ' && at > LONGEST_SUMMARY {

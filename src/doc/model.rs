@@ -82,10 +82,10 @@ impl Module {
     }
 
     pub fn comment(&self) -> &str {
-        match &self.files[..] {
-            [only] => &only.comment,
-            _ if self.name == "kernel" => "Objects, classes, the meta-object protocol and the errors.",
-            _ => "Numbers, text, collections, the console and the everyday metaclasses.",
+        match (self.group, self.name.as_str()) {
+            (Group::Implicit, "kernel") => "Objects, classes, the meta-object protocol and the errors.",
+            (Group::Implicit, _) => "Numbers, text, collections, the console and the everyday metaclasses.",
+            _ => &self.files[0].comment,
         }
     }
 }

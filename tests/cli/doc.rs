@@ -185,7 +185,7 @@ fn the_library_has_a_page_for_each_module_and_none_of_its_private_names() {
         );
     }
     assert!(rows.iter().all(|row| !row[0].as_str().unwrap().starts_with(['_', '#'])));
-    site.shows("prelude.VectorOf.html", &["class VectorOf(T) extends IterableOf(T)", "removeLast():T", "fold,"]);
+    site.shows("prelude.VectorOf.html", &["class VectorOf(T) extends IterableOf(T)", "removeLast():T", "flatMap,"]);
     site.shows("prelude.T.html", &["cons(element:T):[T]", "sortBy[K]"]);
     assert!(site.0["std.time.Date.1.svg"].contains("year"));
 }
