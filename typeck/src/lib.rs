@@ -25,11 +25,10 @@ use jmf_ir::Processor;
 
 pub use checker::Checker;
 pub use comptime::{Embedder, MAX_EMBEDDED_BYTES, Options};
-pub use ide::PublicMember;
 pub use ide::{
     Baseline, Binding, BitRange, CURSOR_NAME, ClassLayout, Description, ExpandedMember, Expansion, FieldLayout,
-    Inquiry, MemberOrigin, NameKind, Occurrence, Parses, Role, SlotDeclaration, Test, Usages, check_for_editor,
-    complete, unless_cancelled,
+    Inquiry, MemberOrigin, NameKind, Occurrence, Parses, PublicMember, Role, SlotDeclaration, Test, Usages,
+    check_for_editor, complete, unless_cancelled,
 };
 pub use items::{Loader, SourcePath, Text};
 

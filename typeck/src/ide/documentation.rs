@@ -51,12 +51,12 @@ impl Checker {
     }
 
     pub fn files_imported_by(&self, file: FileId) -> Vec<FileId> {
-        let imports = self.items.module_in(file).map_or(&[][..], |module| self.items.imports_of(module));
+        let imports = self.items.module_of(file).map_or(&[][..], |module| self.items.imports_of(module));
         imports.iter().map(|&module| self.items[module].file).collect()
     }
 
     fn top_level_of(&self, file: FileId) -> Option<Env> {
-        self.items.module_in(file).map(|module| Env::new(module, self.items[module].scope))
+        self.items.module_of(file).map(|module| Env::new(module, self.items[module].scope))
     }
 
     /// All that code outside the class can use, inherited or not.

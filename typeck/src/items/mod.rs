@@ -90,7 +90,7 @@ impl Items {
     }
 
     pub fn module_of(&self, file: FileId) -> Option<ModuleId> {
-        self.modules.position(|module| module.file == file)
+        self.modules.binary_search_by_key(&file, |module| module.file).ok()
     }
 
     pub fn is_strict(&self, file: FileId) -> bool {
@@ -104,10 +104,6 @@ impl Items {
 
     pub fn files(&self) -> impl Iterator<Item = FileId> {
         self.modules.iter().map(|module| module.file)
-    }
-
-    pub fn module_in(&self, file: FileId) -> Option<ModuleId> {
-        self.modules.binary_search_by_key(&file, |module| module.file).ok()
     }
 
     pub fn imports_of(&self, module: ModuleId) -> &[ModuleId] {
