@@ -59,14 +59,29 @@ pub struct Probes {
     /// The accesses whose receiver may be of several classes.
     pub choices: IndexSet<Span, FxBuildHasher>,
     pub classes: IndexMap<ClassId, ProbedClass, FxBuildHasher>,
+    /// The slots that typing hooks give a class, with their types. They need not be attributes.
+    pub hooked_slots: FxHashMap<ClassId, IndexMap<Symbol, ClassId, FxBuildHasher>>,
     /// With their probes. The evaluator never sees these.
     pub bodies: FxHashMap<FuncId, Arc<Function>>,
 }
 
 impl Probes {
     pub fn new(entry: FuncId, path: String, is_thorough: bool) -> Self {
-        let (stretches, choices, classes, bodies) = Default::default();
-        Probes { entry, path, is_thorough, stretches, choices, classes, bodies }
+        let (stretches, choices, classes, hooked_slots, bodies) = Default::default();
+        Probes { entry, path, is_thorough, stretches, choices, classes, hooked_slots, bodies }
+    }
+
+    /// The slots that a class is known to have before any is used.
+    pub fn declared_slots(&self, program: &Program, class: ClassId) -> Vec<Symbol> {
+        let hooked = self.hooked_slots.get(&class).into_iter().flat_map(IndexMap::keys);
+        let attributes = &program[class].attributes;
+        attributes.keys().chain(hooked.filter(|&slot| !attributes.contains_key(slot))).copied().collect()
+    }
+
+    /// `None` unless it is one of the `declared_slots`.
+    pub fn slot_type(&self, program: &Program, class: ClassId, slot: Symbol) -> Option<ClassId> {
+        let attribute = program[class].attributes.get(&slot).map(|attribute| attribute.ty);
+        attribute.or_else(|| self.hooked_slots.get(&class)?.get(&slot).copied())
     }
 }
 

@@ -21,6 +21,6 @@ mod world;
 pub use applications::{application_operands, find_application};
 pub use instances::{allocate, blank_object, initial_value, narrow, why_no_instances};
 pub use names::{hidden_name, is_hidden, source_name};
-pub use probes::{identity_of, is_written_by_user, number_type, probed_body};
+pub use probes::{identity_of, is_watched, is_written_by_user, number_type, probed_body};
 pub use stub::{accessor, body, signature};
 pub use world::{Embedding, Outcome, Unavailable, World};

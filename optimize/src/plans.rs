@@ -3,7 +3,7 @@
 //! What a hook reads from its plan is the compiler's work, and is not counted: counting would keep the hook from being
 //! specialised. Every other access is left for the program to make, even where its result is known.
 
-use jmf_ir::{Access, ClassId, FuncId, ObjectId, Origin, Program, Receiver, Stage, Value};
+use jmf_ir::{ClassId, FuncId, ObjectId, Origin, Program, Receiver, Stage, Value};
 use rustc_hash::FxHashSet;
 
 /// The compile-time objects that class objects lead to.
@@ -41,10 +41,7 @@ impl Plans {
             return false;
         };
         program.probes.as_ref().is_some_and(|probes| probes.is_thorough)
-            && matches!(
-                program[selector].access,
-                Access::Get | Access::Set | Access::Initialise | Access::RunInitialisers
-            )
+            && jmf_mop::is_watched(program[selector].access)
             && jmf_mop::identity_of(program, class).is_some()
             && !self.include(program, args[0])
     }

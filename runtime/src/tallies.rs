@@ -68,8 +68,7 @@ pub struct SlotTally {
     pub reads: u64,
     pub writes: u64,
     pub instances_set: u64,
-    /// How many values the range covers. Those of a `Float` are `ordered`.
-    pub values: u64,
+    /// For a `Float`, these are `ordered`.
     pub min: i64,
     pub max: i64,
 }
@@ -80,13 +79,14 @@ pub fn ordered(bits: i64) -> i64 {
 }
 
 impl Sizes {
-    /// A file in which all is zero but the sizes.
+    /// A file in which all counts are zero, and all ranges empty.
     pub fn blank_file(self) -> alloc::vec::Vec<u64> {
         let tallies = self.choices * size_of::<ChoiceTally>()
             + self.classes * size_of::<ClassTally>()
             + self.slots * size_of::<SlotTally>();
         let mut words = alloc::vec![0; (size_of::<Sizes>() + tallies) / 8 + self.counts + self.pairs];
         take::<Sizes>(&mut &mut words[..], 1)[0] = self;
+        Tallies::over(&mut words).slots.iter_mut().for_each(|slot| (slot.min, slot.max) = (i64::MAX, i64::MIN));
         words
     }
 }
@@ -115,12 +115,9 @@ impl ChoiceTally {
 }
 
 impl SlotTally {
-    #[inline]
+    #[inline(always)]
     pub fn include(&mut self, number: i64) {
-        if self.values == 0 {
-            (self.min, self.max) = (number, number);
-        }
-        (self.values, self.min, self.max) = (self.values + 1, self.min.min(number), self.max.max(number));
+        (self.min, self.max) = (self.min.min(number), self.max.max(number));
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use jmf_diagnostics::{Span, Symbol};
-use jmf_ir::{Applied, ClassId, ClassKind, Identity, ProbedClass, Probes, Program, Value};
+use jmf_ir::{Applied, ClassId, ClassKind, Identity, Probes, Program, Value};
 use jmf_runtime::tallies::{ClassTally, SlotTally, Tallies, ordered};
 use jmf_typeck::Checker;
 
@@ -12,10 +12,10 @@ use super::format::{Affinity, ClassProfile, Collection, Order, Place, Profile, R
 /// Gives `Recording::layouts`.
 pub fn describe(checker: &mut Checker, probes: &Probes, tallies: Tallies, profile: &mut Profile) -> Vec<ClassId> {
     let mut classes = Vec::new();
-    for ((&class, probed), tally) in probes.classes.iter().zip(tallies.classes) {
+    for (&class, tally) in probes.classes.keys().zip(tallies.classes) {
         tally.visits.finish(tallies.pairs);
         let slots = &tallies.slots[tally.first_slot..];
-        classes.push((class, class_profile(checker, class, probed, tally, slots, tallies.pairs)));
+        classes.push((class, class_profile(checker, probes, class, tally, slots, tallies.pairs)));
     }
     classes.sort_by_key(|(_, it)| (Reverse(it.accesses()), it.declared.file.clone(), it.declared.start));
 
@@ -34,18 +34,18 @@ pub fn describe(checker: &mut Checker, probes: &Probes, tallies: Tallies, profil
 
 fn class_profile(
     checker: &mut Checker,
+    probes: &Probes,
     class: ClassId,
-    probed: &ProbedClass,
     tally: &ClassTally,
     slots: &[SlotTally],
     pairs: &[u64],
 ) -> ClassProfile {
     let (layout, declared, visits) = (checker.layout_of(class), checker.declared_at(class), &tally.visits);
-    let program = checker.ir();
-    let is_shown = |(name, tally): &(&Symbol, &SlotTally)| {
-        tally.reads + tally.writes > 0 || program[class].attributes.contains_key(*name)
-    };
-    let slots = probed.slots.iter().zip(slots).filter(is_shown);
+    let (program, probed) = (checker.ir(), &probes.classes[&class]);
+    let slots = probed.slots.iter().zip(slots).filter_map(|(&name, tally)| {
+        let ty = probes.slot_type(program, class, name);
+        (ty.is_some() || tally.reads + tally.writes > 0).then(|| slot_profile(program, name, ty, tally))
+    });
     let all_pairs = (0..visits.paired_slots()).flat_map(|a| (a + 1..visits.paired_slots()).map(move |b| (a, b)));
     let mut together: Vec<_> = all_pairs
         .filter(|&(a, b)| pairs[visits.pair(a, b)] > 0)
@@ -65,17 +65,16 @@ fn class_profile(
         handle: probed.identity == Identity::Handle,
         size: layout.size,
         instances: tally.instances,
-        slots: slots.map(|(&name, tally)| slot_profile(program, class, name, tally)).collect(),
+        slots: slots.collect(),
         together,
         order: Order { visits: visits.count, sequential },
     }
 }
 
-fn slot_profile(program: &Program, class: ClassId, name: Symbol, tally: &SlotTally) -> SlotProfile {
-    let ty = program[class].attributes.get(&name).map(|attribute| attribute.ty);
+fn slot_profile(program: &Program, name: Symbol, ty: Option<ClassId>, tally: &SlotTally) -> SlotProfile {
     let (min, max) = (tally.min, tally.max);
     let float = |number| f64::from_bits(ordered(number) as u64);
-    let range = match ty.and_then(|ty| jmf_mop::number_type(program, ty)).filter(|_| tally.values > 0) {
+    let range = match ty.and_then(|ty| jmf_mop::number_type(program, ty)).filter(|_| min <= max) {
         Some(ClassId::FLOAT) => Some(Range::Float { min: float(min), max: float(max) }),
         Some(ClassId::BOOL) => Some(Range::Bool { min: min != 0, max: max != 0 }),
         Some(_) => Some(Range::Int { min, max }),

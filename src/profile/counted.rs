@@ -5,8 +5,9 @@ use std::fs;
 use std::io::Write;
 
 use jmf_diagnostics::Span;
-use jmf_ir::{ClassId, Identity, Probes, Program};
+use jmf_ir::{ClassId, Hook, Identity, Probes, Program, Stage};
 use jmf_runtime::tallies::{PAIRED_SLOTS, Sizes, Tallies, identity};
+use jmf_typeck::Checker;
 
 use crate::failure::{Failure, Outcome};
 use crate::pipeline::Compilation;
@@ -37,7 +38,12 @@ impl Counted {
         let unwritable = |error| Failure::file("write in", &std::env::temp_dir(), &error);
         let mut counters = ScratchFile::empty().map_err(unwritable)?;
         let (entry, path) = (compilation.checker.entry(), counters.path.to_string_lossy().into_owned());
-        compilation.checker.program.probes = Some(Probes::new(entry, path, depth == Depth::Everything));
+        let mut probes = Probes::new(entry, path, depth == Depth::Everything);
+        if probes.is_thorough {
+            compilation.report()?;
+            add_hooked_slots(&mut compilation.checker, &mut probes);
+        }
+        compilation.checker.program.probes = Some(probes);
         let optimized = compilation.optimized(true)?;
         let object = compilation.generate(&optimized, &jmf_codegen::Options::default())?;
 
@@ -72,6 +78,18 @@ impl Counted {
         by_function.into_iter().for_each(|((span, _), count)| *runs.entry(span).or_default() += count);
         runs
     }
+}
+
+fn add_hooked_slots(checker: &mut Checker, probes: &mut Probes) {
+    for (_, class) in checker.described_classes() {
+        let program = checker.ir();
+        let is_profiled = program[class].stage == Stage::Finished && jmf_mop::identity_of(program, class).is_some();
+        if is_profiled && program.hook(class, Hook::Get).is_some() {
+            probes.hooked_slots.insert(class, checker.logical_slots(class).into_iter().collect());
+        }
+    }
+    // What a hook says of slots that the program may never name is no fault of the program's.
+    checker.take_diagnostics();
 }
 
 fn blank_file(program: &Program, probes: &Probes) -> Vec<u64> {

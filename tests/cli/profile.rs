@@ -74,6 +74,15 @@ fn accesses_that_are_optimised_away_count_too() {
 }
 
 #[test]
+fn slots_need_be_neither_attributes_nor_in_the_instance() {
+    let (cells, record) = (named("classes", "Cells"), named("classes", "Record"));
+    assert_eq!(counts(&cells), json!([[100, 100, 1, -100, 0], [0, 0, 0, null, null]]));
+    assert_eq!([&cells["slots"][1]["name"], &cells["slots"][1]["type"]], ["spare", "Int"]);
+    assert_eq!(counts(&record), json!([[100, 100, 50, 0, 2], [0, 0, 0, null, null]]));
+    assert_eq!(record["instances"], 50);
+}
+
+#[test]
 fn rows_are_counted_for_each_type_of_collection() {
     let [swept, probed] = ["ByColumn", "ByRow"].map(|it| named("collections", &format!("RowsOf(Particle,{it})")));
     let text =

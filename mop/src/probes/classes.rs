@@ -1,6 +1,6 @@
 //! Which classes are profiled, and how their instances are told apart.
 
-use jmf_diagnostics::Span;
+use jmf_diagnostics::{Span, Symbol};
 use jmf_ir::{Applied, ClassId, ClassKind, Function, Hook, Identity, Op, Probe, ProbedClass, Program, Value};
 
 use super::{instruction, probes_of};
@@ -44,13 +44,17 @@ pub(super) fn enrol(program: &mut Program, class: ClassId) -> Option<(u32, Ident
         return Some((number as u32, known.identity));
     }
     let identity = identity_of(program, class)?;
-    let slots = program[class].attributes.values().map(|attribute| attribute.name);
-    let slots = slots.filter(|&slot| is_counted(program, class, slot)).collect();
+    let slots = counted_slots(program, class).into_iter().collect();
     Some((probes_of(program).classes.insert_full(class, ProbedClass { identity, slots }).0 as u32, identity))
 }
 
+pub(super) fn counted_slots(program: &Program, class: ClassId) -> Vec<Symbol> {
+    let declared = program.probes.iter().flat_map(|probes| probes.declared_slots(program, class));
+    declared.filter(|&slot| is_counted(program, class, slot)).collect()
+}
+
 /// The library's own slots in a type like `RowsOf(T, mapping)` are not.
-pub(super) fn is_counted(program: &Program, class: ClassId, slot: jmf_diagnostics::Symbol) -> bool {
+pub(super) fn is_counted(program: &Program, class: ClassId, slot: Symbol) -> bool {
     let is_application = matches!(program[class].kind, ClassKind::Applied(Applied::Metaclass(_), _));
     let span = program[class].attributes.get(&slot).and_then(|attribute| attribute.span);
     !(crate::is_hidden(slot.as_str()) || is_application && span.is_some_and(|span| is_library(program, span)))

@@ -9,7 +9,7 @@ mod stretches;
 use std::sync::Arc;
 
 use jmf_ir::{
-    Args, BlockId, ClassId, FuncId, Function, Inst, LocId, Op, Origin, Probe, Probes, Program, Value, ValueId,
+    Access, Args, BlockId, ClassId, FuncId, Function, Inst, LocId, Op, Origin, Probe, Probes, Program, Value, ValueId,
 };
 
 pub use classes::{identity_of, is_written_by_user};
@@ -28,7 +28,9 @@ pub fn probed_body(world: &mut dyn World, function: FuncId) -> Outcome<Arc<Funct
     let (entry, is_thorough) = (probes.entry, probes.is_thorough);
     let origin = world.program()[function].origin;
     let mut code = match origin {
-        Origin::Accessor { receiver, selector } if is_thorough => stub::watched(world, function, receiver, selector)?,
+        Origin::Accessor { receiver, selector } if is_thorough && is_watched(world.program()[selector].access) => {
+            stub::watched(world, function, receiver, selector)?
+        }
         Origin::Instance { .. } if is_thorough && let Some(notice) = slots::notice(world, function) => notice,
         _ => Function::clone(&plain),
     };
@@ -43,6 +45,11 @@ pub fn probed_body(world: &mut dyn World, function: FuncId) -> Outcome<Arc<Funct
     let code = Arc::new(code);
     probes_of(program).bodies.insert(function, code.clone());
     Ok(code)
+}
+
+/// Whether an accessor of this kind counts anything.
+pub fn is_watched(access: Access) -> bool {
+    matches!(access, Access::Get | Access::Set | Access::Initialise | Access::RunInitialisers)
 }
 
 fn probes_of(program: &mut Program) -> &mut Probes {

@@ -6,12 +6,12 @@ use jmf_ir::{
     Receiver, Selector, Storage, Term, TypeList, Value, ValueId,
 };
 
-use super::classes::{enrol, is_counted};
+use super::classes::{counted_slots, enrol, is_counted};
 use super::probes_of;
 use crate::World;
 use crate::stub::Stub;
 
-/// Stands for the computed names that a hook answers to, though the class has no such attribute.
+/// Stands for the computed names that a hook answers to, though the class declares no such slot.
 const OTHER_SLOTS: &str = "(other)";
 /// A digest of a value goes by no more numbers than this.
 const MOST_DIGESTED: usize = 8;
@@ -45,8 +45,7 @@ impl Stub<'_> {
             Some(name) if is_counted(self.world.program(), receiver, name) => name,
             // Without a hook, a computed name leads to the accessor of that name anyway.
             None if self.hook(hook).is_some() => {
-                let attributes = self.world.program()[receiver].attributes.values();
-                self.switch_on_name(attributes.filter(|it| !it.is_hidden).map(|it| it.name).collect());
+                self.switch_on_name(counted_slots(self.world.program(), receiver));
                 OTHER_SLOTS.into()
             }
             _ => return,
@@ -54,7 +53,8 @@ impl Stub<'_> {
         let slot = probes_of(self.program()).classes[class as usize].slots.insert_full(name).0 as u32;
         let probe = Probe::Access { class, slot, is_write: access != Access::Get };
         let program = self.world.program();
-        let number = program[receiver].attributes.get(&name).and_then(|attribute| number_type(program, attribute.ty));
+        let number =
+            program.probes.as_ref().and_then(|it| number_type(program, it.slot_type(program, receiver, name)?));
         self.watch = Some(Watch { probe, identity, number });
     }
 
@@ -159,10 +159,9 @@ pub(super) fn notice(world: &mut dyn World, function: FuncId) -> Option<Function
     let mut code = Builder::new(&[ty], ClassId::NULL);
     let instance = code.function.params()[0];
     if notice != KnownFunction::CountAsNew {
-        let slots: Vec<_> = program[ty].attributes.keys().copied().filter(|&it| is_counted(program, ty, it)).collect();
         let is_write = notice == KnownFunction::CountWrites;
         code.emit(Op::Probe(Probe::ReadsAreWrites { class, is_on: is_write }), &[], ClassId::NULL);
-        for slot in slots {
+        for slot in counted_slots(program, ty) {
             let get = program.selector(Selector::new(Access::Get, Some(slot), TypeList::EMPTY, ClassId::NULL));
             code.emit(Op::Access(get), &[instance], ClassId::NULL);
         }

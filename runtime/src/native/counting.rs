@@ -32,10 +32,21 @@ struct Page {
     class: usize,
 }
 
+#[derive(Clone, Copy)]
+struct Instance {
+    /// Its class's identity.
+    kind: usize,
+    class: usize,
+    reference: usize,
+    /// What positions are counted within.
+    owner: u64,
+    position: i64,
+}
+
 static mut COUNTERS: MaybeUninit<Counters> = MaybeUninit::uninit();
 
 fn counters() -> &'static mut Counters {
-    // SAFETY: `start` fills it before any other probe runs. There is one thread, and each routine takes this once.
+    // SAFETY: `start` fills it before any other probe runs. There is one thread, and no routine holds this twice.
     unsafe { &mut *(&raw mut COUNTERS).cast() }
 }
 
@@ -80,30 +91,44 @@ pub extern "C" fn receiver(choice: usize, reference: usize) {
 
 pub extern "C" fn made(class: usize, reference: usize, position: i64) {
     let counters = counters();
-    let owner = counters.owner(class, reference);
-    if counters.tallies.classes[class].identity == identity::HANDLE {
+    let kind = counters.tallies.classes[class].identity;
+    let instance = counters.instance(kind, class, reference, position);
+    let (trailer, instances) = counters.trailer(instance);
+    if kind == identity::HANDLE {
         // Another instance may have had this place.
-        counters.trailer(class, reference, owner, position).fill(0);
+        trailer.fill(0);
     }
-    counters.enrol(class, reference, owner, position);
+    enrol(trailer, instances);
 }
 
 pub extern "C" fn reads_are_writes(class: usize, is_on: u64) {
     counters().tallies.classes[class].reads_are_writes = is_on;
 }
 
-pub extern "C" fn access(class: usize, code: usize, reference: usize, mut position: i64, number: i64) {
+/// Most of a profiled program's time goes here, so each identity has code of its own.
+pub extern "C" fn access(class: usize, code: usize, reference: usize, position: i64, number: i64) {
+    let count = match counters().tallies.classes[class].identity {
+        identity::OBJECT => access_of::<{ identity::OBJECT }>,
+        identity::HANDLE => access_of::<{ identity::HANDLE }>,
+        _ => access_of::<{ identity::VALUE }>,
+    };
+    count(class, code, reference, position, number);
+}
+
+#[inline(never)]
+extern "C" fn access_of<const KIND: usize>(class: usize, code: usize, reference: usize, position: i64, number: i64) {
     let (counters, slot) = (counters(), code >> access::SLOT_SHIFT);
+    let mut instance = counters.instance(KIND, class, reference, position);
     let tally = &counters.tallies.classes[class];
-    let (kind, index) = (tally.identity, tally.first_slot + slot);
-    let is_write = code & access::WRITE != 0 || tally.reads_are_writes != 0;
-    let owner = counters.owner(class, reference);
+    let index = tally.first_slot + slot;
+    let is_write = code & access::WRITE != 0 || KIND != identity::OBJECT && tally.reads_are_writes != 0;
 
     let mut is_first_write = is_write;
-    if kind != identity::VALUE || code & access::WRITE != 0 && reference != 0 {
-        let trailer = counters.enrol(class, reference, owner, position);
-        if kind == identity::OBJECT {
-            position = trailer[0] as i64;
+    if KIND != identity::VALUE || code & access::WRITE != 0 && reference != 0 {
+        let (trailer, instances) = counters.trailer(instance);
+        enrol(trailer, instances);
+        if KIND == identity::OBJECT {
+            instance.position = trailer[0] as i64;
         }
         if is_write {
             let (word, bit) = (&mut trailer[1 + slot / 64], 1 << (slot % 64));
@@ -113,32 +138,46 @@ pub extern "C" fn access(class: usize, code: usize, reference: usize, mut positi
     }
 
     let Tallies { classes, slots, pairs, .. } = &mut counters.tallies;
-    // A value is written only while it is made, which says nothing of how it is used.
-    if kind != identity::VALUE || !is_write {
-        classes[class].visits.add(owner, position, slot, pairs);
-    }
     let tally = &mut slots[index];
-    *(if is_write { &mut tally.writes } else { &mut tally.reads }) += 1;
-    tally.instances_set += u64::from(is_first_write);
+    if is_write {
+        tally.writes += 1;
+        tally.instances_set += u64::from(is_first_write);
+    } else {
+        tally.reads += 1;
+    }
     if code & access::WITH_INT != 0 {
         tally.include(number);
     } else if code & access::WITH_FLOAT != 0 && f64::from_bits(number as u64).is_finite() {
         tally.include(tallies::ordered(number));
     }
+    // A value is written only while it is made, which says nothing of how it is used.
+    if KIND != identity::VALUE || !is_write {
+        classes[class].visits.add(instance.owner, instance.position, slot, pairs);
+    }
+}
+
+/// An instance gets its number when it is first seen.
+#[inline(always)]
+fn enrol(trailer: &mut [u64], instances: &mut u64) {
+    if trailer[0] == 0 {
+        *instances += 1;
+        trailer[0] = *instances;
+    }
 }
 
 impl Counters {
-    /// What positions are counted within.
-    #[inline]
-    fn owner(&mut self, class: usize, reference: usize) -> u64 {
-        match self.tallies.classes[class].identity {
+    #[inline(always)]
+    fn instance(&mut self, kind: usize, class: usize, reference: usize, position: i64) -> Instance {
+        let owner = match kind {
             identity::OBJECT => 0,
             identity::HANDLE if let Some(holder) = object(reference) => self.lasting_number(holder).into(),
             _ => reference as u64,
-        }
+        };
+        Instance { kind, class, reference, owner, position }
     }
 
     /// An address would not outlast a collection, but a hash does. These are not drawn from the program's own series.
+    #[inline(always)]
     fn lasting_number(&mut self, holder: Object) -> u32 {
         let hash = || (holder.header() >> (8 * HASH_OFFSET)) as u32 & HASH_MASK;
         if holder.class() == STRING_CLASS {
@@ -151,31 +190,23 @@ impl Counters {
         hash()
     }
 
-    /// Gives the trailer, in which an instance gets its number when it is first seen.
-    #[inline]
-    fn enrol(&mut self, class: usize, reference: usize, owner: u64, position: i64) -> &mut [u64] {
-        if self.trailer(class, reference, owner, position)[0] == 0 {
-            self.tallies.classes[class].instances += 1;
-            let number = self.tallies.classes[class].instances;
-            self.trailer(class, reference, owner, position)[0] = number;
-        }
-        self.trailer(class, reference, owner, position)
-    }
-
-    #[inline]
-    fn trailer(&mut self, class: usize, reference: usize, owner: u64, position: i64) -> &mut [u64] {
+    /// Also gives the class's count of instances.
+    #[inline(always)]
+    fn trailer(&mut self, Instance { kind, class, reference, owner, position }: Instance) -> (&mut [u64], &mut u64) {
         let tally = &self.tallies.classes[class];
         let length = 1 + tally.visits.slot_count.div_ceil(64);
-        if tally.identity != identity::HANDLE {
+        let trailer = if kind == identity::HANDLE {
+            let page = Page { number: position.div_euclid(PAGE_LENGTH), owner, class };
+            let start = match self.latest_pages[class] {
+                Some((latest, start)) if latest == page => start,
+                _ => self.find_page(page, length),
+            };
+            &mut self.trailers[start + position.rem_euclid(PAGE_LENGTH) as usize * length..][..length]
+        } else {
             // SAFETY: generated code passed an object of this class, and made it with a trailer of this length.
-            return unsafe { core::slice::from_raw_parts_mut((reference + tally.trailer) as *mut u64, length) };
-        }
-        let page = Page { number: position.div_euclid(PAGE_LENGTH), owner, class };
-        let start = match self.latest_pages[class] {
-            Some((latest, start)) if latest == page => start,
-            _ => self.find_page(page, length),
+            unsafe { core::slice::from_raw_parts_mut((reference + tally.trailer) as *mut u64, length) }
         };
-        &mut self.trailers[start + position.rem_euclid(PAGE_LENGTH) as usize * length..][..length]
+        (trailer, &mut self.tallies.classes[class].instances)
     }
 
     #[inline(never)]

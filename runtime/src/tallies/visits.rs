@@ -23,7 +23,10 @@ pub struct Visits {
     pub count: u64,
     pub sequential: u64,
     stride: i64,
-    /// The latest first.
+    /// Which of the open visits had the last access.
+    latest: usize,
+    /// Goes up each time that changes.
+    turns: u64,
     open: [Visit; OPEN_VISITS],
     /// Visits that have ended, but whose pairs are yet to be counted. Most are like others before them.
     patterns: [Pattern; PATTERNS],
@@ -34,8 +37,9 @@ pub struct Visits {
 struct Visit {
     owner: u64,
     position: i64,
-    /// 0 where there is no visit.
-    accesses: u64,
+    accesses_left: u64,
+    /// When the program last turned to it; 0 where there is no visit.
+    turn: u64,
     slots: Slots,
 }
 
@@ -44,6 +48,12 @@ struct Visit {
 struct Pattern {
     slots: Slots,
     visits: u64,
+}
+
+impl Visit {
+    fn goes_on_at(&self, owner: u64, position: i64) -> bool {
+        self.position == position && self.owner == owner && self.accesses_left != 0
+    }
 }
 
 impl Visits {
@@ -57,41 +67,37 @@ impl Visits {
         self.first_pair + first * self.paired_slots() + second
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, owner: u64, position: i64, slot: usize, pairs: &mut [u64]) {
-        let longest = LONGEST_VISIT + 2 * self.slot_count as u64;
-        let goes_on = |it: &Visit| it.position == position && it.owner == owner && (1..longest).contains(&it.accesses);
-        match self.open.iter().position(goes_on) {
-            Some(0) => {}
-            Some(found) => self.move_to_front(found, self.open[found]),
-            None => self.begin(owner, position, pairs),
+        if !self.open[self.latest % OPEN_VISITS].goes_on_at(owner, position) {
+            self.turn_to(owner, position, pairs);
         }
-        let visit = &mut self.open[0];
-        visit.accesses += 1;
+        let visit = &mut self.open[self.latest % OPEN_VISITS];
+        visit.accesses_left -= 1;
         if let Some(word) = visit.slots.get_mut(slot / 64) {
             *word |= 1 << (slot % 64);
         }
     }
 
-    #[inline]
-    fn move_to_front(&mut self, from: usize, visit: Visit) {
-        for index in (1..OPEN_VISITS).rev().filter(|&index| index <= from) {
-            self.open[index] = self.open[index - 1];
+    #[inline(never)]
+    fn turn_to(&mut self, owner: u64, position: i64, pairs: &mut [u64]) {
+        let step =
+            |it: &Visit| if it.turn != 0 && it.owner == owner { position.wrapping_sub(it.position) } else { i64::MAX };
+        let steps = self.open.each_ref().map(step);
+        let oldest = || (0..OPEN_VISITS).min_by_key(|&index| self.open[index].turn).unwrap_or(0);
+        let index = steps.iter().position(|&step| step == 0).unwrap_or_else(oldest);
+        if !self.open[index].goes_on_at(owner, position) {
+            let stride = steps[self.latest % OPEN_VISITS];
+            let is_regular = stride == self.stride && stride.unsigned_abs() <= self.longest_stride;
+            self.count += 1;
+            self.sequential += u64::from(is_regular || steps.iter().any(|step| matches!(step, -1..=1)));
+            self.stride = stride;
+            self.end(self.open[index].slots, pairs);
+            let accesses_left = LONGEST_VISIT + 2 * self.slot_count as u64;
+            self.open[index] = Visit { owner, position, accesses_left, ..Visit::default() };
         }
-        self.open[0] = visit;
-    }
-
-    fn begin(&mut self, owner: u64, position: i64, pairs: &mut [u64]) {
-        let step = |it: &Visit| (it.accesses != 0 && it.owner == owner).then(|| position.wrapping_sub(it.position));
-        let stride = step(&self.open[0]).unwrap_or(i64::MAX);
-        let is_regular = stride == self.stride && stride.unsigned_abs() <= self.longest_stride;
-        let is_adjacent = self.open.iter().any(|it| matches!(step(it), Some(-1..=1)));
-        let ending = self.open.iter().position(|it| step(it) == Some(0)).unwrap_or(OPEN_VISITS - 1);
-        self.count += 1;
-        self.sequential += u64::from(is_regular || is_adjacent);
-        self.stride = stride;
-        self.end(self.open[ending].slots, pairs);
-        self.move_to_front(ending, Visit { owner, position, ..Visit::default() });
+        self.turns += 1;
+        (self.latest, self.open[index].turn) = (index, self.turns);
     }
 
     fn end(&mut self, slots: Slots, pairs: &mut [u64]) {
@@ -105,6 +111,7 @@ impl Visits {
         self.patterns[index].visits += 1;
     }
 
+    #[cold]
     fn count_pairs(&self, pattern: Pattern, pairs: &mut [u64]) {
         let used = |from| (from..self.paired_slots()).filter(|slot| pattern.slots[slot / 64] >> (slot % 64) & 1 != 0);
         for first in used(0) {
