@@ -70,7 +70,7 @@ impl Specialiser<'_, '_> {
         if closures.len() <= self.optimizer.variants.closures_of(callee).len() {
             return None;
         }
-        let body = Some(self.optimizer.source(original));
+        let body = self.program()[original].body.clone();
         let Optimizer { world, variants, .. } = &mut *self.optimizer;
         let siblings = variants.by_original.entry(original).or_default();
         if !siblings.contains_key(&closures) && siblings.len() < MOST_VARIANTS_OF_A_FUNCTION {
