@@ -89,6 +89,8 @@ fn every_missing_arm_is_added() {
     let arms = ["A", "C", "D", "E", "F", "G"].map(|day| format!(";\n  Day.{day} -> throw Error('not written yet')"));
     let wanted = days.replace('‸', "").replace("-> 1", &format!("-> 1{}", arms.concat()));
     assert_eq!(fixed(&mut client, days, "add the missing arms", 0), wanted);
+    let pair = "strict; f(b:Bool, n:Int):Int = ‸case b, n { true, 0 -> 1; };";
+    assert!(fixed(&mut client, pair, "add the missing arms", 0).contains("; true, _ -> throw"));
     let trees = "sealed class T {} class L extends T {} class N extends T { next:T; N(next); }
         f(t:T) { oops; ‸case t { L() -> { println(1); } } }";
     assert!(fixed(&mut client, trees, "add the missing arm", 1).contains("}; N(_) -> throw"));

@@ -68,6 +68,7 @@ fn it_refuses_what_would_change_the_program() {
     let hook = "class M extends Class { set(o:Obj, slot:Str, v:Obj):Self = if slot = KEY then self else super.set(o, slot, v); }";
     for (text, new, reason) in [
         ("f(‸a:Int) {}", "class", "is a keyword"),
+        ("class ‸P {}", "Self", "is a keyword"),
         ("f(‸a:Int) {}", "b c", "not a name"),
         ("f(‸a:Int, b:Int) {}", "b", "declared twice"),
         ("var b = 1; f(‸a:Int):Int = a + b;", "b", "would then mean"),

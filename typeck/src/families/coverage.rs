@@ -3,11 +3,10 @@
 use jmf_diagnostics::{Diagnostic, Id, Span};
 
 use super::Matrix;
-use super::usefulness::{MOST_EXAMPLES, OutOfSteps, search};
+use super::usefulness::{MOST_EXAMPLES, OutOfSteps, Purpose, search};
 use crate::Checker;
 
 const SPARE_STEPS: usize = 2_000_000;
-const MOST_PROPOSED_ARMS: usize = 256;
 
 pub(crate) fn check_coverage(checker: &mut Checker) {
     // A hook that is asked here may have a `case` of its own.
@@ -22,7 +21,7 @@ fn judge(checker: &mut Checker, matrix: &Matrix) {
     // A file that is full of hard ones is refused as quickly as a file with one.
     let has_given_up = checker.families.has_given_up;
     let steps = if has_given_up { SPARE_STEPS / 200 } else { SPARE_STEPS };
-    let findings = match search(checker, matrix, steps, MOST_EXAMPLES) {
+    let findings = match search(checker, matrix, steps, Purpose::Message) {
         Ok(findings) => findings,
         Err(OutOfSteps) => {
             checker.families.has_given_up = true;
@@ -35,7 +34,7 @@ fn judge(checker: &mut Checker, matrix: &Matrix) {
     if !findings.missed.is_empty() {
         let diagnostic = missed(checker, matrix, &findings.missed);
         if checker.notes.wants_proposals()
-            && let Ok(all) = search(checker, matrix, steps, MOST_PROPOSED_ARMS)
+            && let Ok(all) = search(checker, matrix, steps, Purpose::Arms)
         {
             checker.propose_arms(&diagnostic, &all.missed);
         }

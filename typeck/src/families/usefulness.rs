@@ -17,6 +17,22 @@ use crate::stack::grow_stack;
 /// One more than a message shows, to know that there are others.
 pub(super) const MOST_EXAMPLES: usize = 4;
 
+/// What the missed values are wanted for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// A few, with a literal where one is missed.
+    Message,
+    /// As patterns that leave none out.
+    Arms,
+}
+
+impl Purpose {
+    fn most_missed(self) -> usize {
+        const MOST_NEW_ARMS: usize = 256;
+        if self == Purpose::Message { MOST_EXAMPLES } else { MOST_NEW_ARMS }
+    }
+}
+
 pub(super) struct Findings {
     /// For each row, and then for the `else`.
     pub is_reached: Vec<bool>,
@@ -49,7 +65,7 @@ struct Search<'a> {
     test_at: FxHashMap<(usize, PlaceId), Test>,
     decided: IndexVec<PlaceId, Option<Case>>,
     steps: usize,
-    most_missed: usize,
+    purpose: Purpose,
     findings: Findings,
 }
 
@@ -58,7 +74,7 @@ pub(super) fn search(
     checker: &mut Checker,
     matrix: &Matrix,
     spare_steps: usize,
-    most_missed: usize,
+    purpose: Purpose,
 ) -> Result<Findings, OutOfSteps> {
     const STEPS_FOR_EACH_TEST: usize = 20;
     let mut tests: Vec<Vec<_>> = matrix.rows.iter().map(|row| row.tests().copied().collect()).collect();
@@ -72,7 +88,7 @@ pub(super) fn search(
         steps: spare_steps + STEPS_FOR_EACH_TEST * test_at.len(),
         findings: Findings { is_reached: vec![false; tests.len()], missed: Vec::new() },
         decided: index_vec![None; matrix.place_count()],
-        most_missed,
+        purpose,
         tests,
         test_at,
     };
@@ -93,7 +109,7 @@ impl Search<'_> {
     /// With `must_match`, a value that reaches no row is missed.
     fn explore(&mut self, mut candidates: Vec<Candidate>, must_match: bool) -> Result<(), OutOfSteps> {
         self.spend(1 + candidates.len())?;
-        let must_match = must_match && self.findings.missed.len() < self.most_missed;
+        let must_match = must_match && self.findings.missed.len() < self.purpose.most_missed();
         if !must_match {
             let is_open_question = |it: &Candidate| it.matters && !self.findings.is_reached[it.row];
             candidates.truncate(candidates.iter().rposition(is_open_question).map_or(0, |last| last + 1));
@@ -130,8 +146,11 @@ impl Search<'_> {
         let missed_before = self.findings.missed.len();
         for (position, &(case, is_required)) in untested.iter().enumerate() {
             let misses = self.findings.missed.len();
-            if position == 0 || is_required && (missed_before + 1..self.most_missed).contains(&misses) {
-                self.decided[test.place] = Some(sample(self.checker, case, |it| column.testing.contains_key(&it)));
+            if position == 0 || is_required && (missed_before + 1..self.purpose.most_missed()).contains(&misses) {
+                self.decided[test.place] = Some(match self.purpose {
+                    Purpose::Message => sample(self.checker, case, |it| column.testing.contains_key(&it)),
+                    Purpose::Arms => case,
+                });
                 self.explore(column.indifferent.clone(), must_match && is_required)?;
             }
         }

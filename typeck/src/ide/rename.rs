@@ -27,7 +27,8 @@ impl Inquiry<'_> {
     /// The places that get the new name, in order, with the checker that knows their files.
     pub fn rename(&self, path: &SourcePath, offset: u32, new: &str, is_local: bool) -> Verdict<(Checker, Vec<Span>)> {
         let names = jmf_grammar::names_in(FileId::default(), new);
-        if !matches!(names[..], [Span { start: 0, end, .. }] if end as usize == new.len()) || new == "_" {
+        let is_reserved = matches!(new, "_" | "Self" | "StaticSelf");
+        if !matches!(names[..], [Span { start: 0, end, .. }] if end as usize == new.len()) || is_reserved {
             return Err(format!("'{new}' is not a name, or is a keyword"));
         }
         let mut checker = self.load();
