@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use jmf_fuzz::{
-    Comparer, Corpus, Match, Mode, Reached, compile, generate, json_program, strict_program, untidy_program, verdict,
+    Comparer, Corpus, Match, Mode, Reached, compile, generate, json_program, loop_program, strict_program,
+    untidy_program, verdict,
 };
 
 fn comparer() -> Comparer {
@@ -17,6 +18,15 @@ fn random_programs_behave_alike_in_every_mode() {
         let modes = if seed < 3 { &Mode::ALL[..] } else { &[Mode::Native, Mode::GcStress] };
         if let Err((_, fault)) = comparer().compare(&generate(seed), modes) {
             panic!("{fault}\nShrink it with: jmf-fuzz programs --seed {seed} --count 1");
+        }
+    }
+}
+
+#[test]
+fn random_loops_behave_alike_interpreted_and_native() {
+    for seed in 0..20 {
+        if let Err((_, fault)) = comparer().compare(&loop_program(seed), &[Mode::Native]) {
+            panic!("{fault}\nShrink it with: jmf-fuzz loops --seed {seed} --count 1");
         }
     }
 }

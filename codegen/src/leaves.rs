@@ -4,7 +4,9 @@ use cranelift_codegen::ir::{Type, types};
 use jmf_ir::{ClassId, FieldId, HEADER_SIZE, Program, Storage};
 use smallvec::SmallVec;
 
-/// One number or reference within a value. Its storage is never `Storage::Value`.
+pub const VECTOR_TYPE: Type = types::I8X16;
+
+/// One number or reference within a value; or a vector, which is the only leaf whose storage is `Storage::Value`.
 #[derive(Clone, Copy, Debug)]
 pub struct Leaf {
     pub storage: Storage,
@@ -22,6 +24,7 @@ impl Leaf {
         match self.storage {
             Storage::F32 | Storage::Float => types::F64,
             Storage::Bool => types::I8,
+            Storage::Value(_) => VECTOR_TYPE,
             _ => types::I64,
         }
     }
@@ -39,7 +42,7 @@ impl Leaf {
 /// The leaves of a value of this type that lies at `offset`, in the order of the fields' slots.
 pub fn leaves_at(program: &Program, ty: ClassId, offset: u32) -> Leaves {
     match program.storage(ty) {
-        Storage::Value(class) => {
+        Storage::Value(class) if class != ClassId::VECTOR => {
             let mut leaves = object_leaves(program, class);
             leaves.iter_mut().for_each(|leaf| leaf.offset = leaf.offset - HEADER_SIZE + offset);
             leaves

@@ -208,7 +208,7 @@ impl<'world, 'rules> Machine<'world, 'rules> {
                 *program.marks.get_or_insert_default().entry(span).or_default() += 1;
                 Ok(Value::Null)
             }
-            Op::Probe(_) | Op::Seldom => unreachable!("only the optimiser sees {:?}", inst.op),
+            Op::Probe(_) | Op::Seldom | Op::Vector(..) => unreachable!("only the optimiser sees {:?}", inst.op),
             Op::Narrow(_) | Op::Closure(_) | Op::Allocate(_) | Op::Staged(_) => {
                 unreachable!("{:?} outside a template", inst.op)
             }

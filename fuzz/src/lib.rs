@@ -4,6 +4,7 @@
 mod generator;
 mod in_process;
 mod json;
+mod loops;
 mod matches;
 mod modes;
 mod mutation;
@@ -17,6 +18,7 @@ use std::time::Duration;
 pub use generator::generate;
 pub use in_process::{Reached, compile};
 pub use json::json_program;
+pub use loops::loop_program;
 pub use matches::{Match, verdict};
 pub use modes::{Comparer, Mode};
 pub use mutation::Corpus;

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use clap::{Parser, ValueEnum};
 use jmf_fuzz::{
-    Comparer, Corpus, Fault, Mode, Reached, compile, generate, json_program, shrink, strict_program, untidy_program,
+    Comparer, Corpus, Fault, Mode, Reached, compile, generate, json_program, loop_program, shrink, strict_program,
+    untidy_program,
 };
 
 const JSON_TEXTS_PER_SEED: usize = 2_000;
@@ -29,8 +30,9 @@ struct Args {
     /// How long to shrink the first input of each kind of fault
     #[arg(long, value_name = "SECONDS", default_value_t = 120)]
     shrink_for: u64,
-    /// The modes to compare with the interpreter
+    /// The modes to compare with the interpreter; for `loops` the default is native alone
     #[arg(long, value_enum, value_delimiter = ',', default_values_t = Mode::ALL)]
+    #[arg(default_value_if("fuzzer", "loops", "native"))]
     modes: Vec<Mode>,
     /// Run only the interpreter
     #[arg(long, conflicts_with = "modes")]
@@ -60,6 +62,8 @@ enum Fuzzer {
     Strict,
     /// Programs with unused code, compared before and after `check --fix`
     Fixes,
+    /// Small programs with loops that are vectorised or unrolled
+    Loops,
 }
 
 struct Campaign {
@@ -78,6 +82,7 @@ fn main() -> ExitCode {
         Fuzzer::Json => campaign.compare(seeds.map(|seed| (seed, json_program(seed, JSON_TEXTS_PER_SEED)))),
         Fuzzer::Strict => campaign.compare(seeds.map(|seed| (seed, strict_program(seed)))),
         Fuzzer::Fixes => campaign.compare(seeds.map(|seed| (seed, untidy_program(seed)))),
+        Fuzzer::Loops => campaign.compare(seeds.map(|seed| (seed, loop_program(seed)))),
         Fuzzer::Behaviour => {
             let corpus = Corpus::read(&campaign.args.corpus);
             campaign.compare(seeds.filter_map(|seed| Some((seed, corpus.runnable_mutant(seed)?))));

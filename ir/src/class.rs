@@ -60,6 +60,11 @@ kernel_classes! {
     LIST = 21 "[Obj]",
 }
 
+impl ClassId {
+    /// The type of what `Op::Vector` works on: a value class that no source can name.
+    pub const VECTOR: ClassId = ClassId::from_raw_unchecked(ClassId::KERNEL.len() as u32);
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum ClassKind {
     Plain,

@@ -21,6 +21,7 @@ mod searches;
 mod selector;
 mod types;
 mod unions;
+mod vectors;
 mod verify;
 
 pub mod cfg;
@@ -41,4 +42,5 @@ pub use processor::Processor;
 pub use program::{FuncId, FunctionInfo, Global, GlobalId, Loc, LocId, Origin, Program, Signature};
 pub use selector::{Access, Receiver, Selector, SelectorId, Site};
 pub use types::TypeList;
+pub use vectors::{Lanes, VectorOp};
 pub use verify::verify;

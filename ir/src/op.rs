@@ -2,7 +2,9 @@
 
 use jmf_diagnostics::Symbol;
 
-use crate::{Applied, ClassId, Effect, FieldId, FuncId, GlobalId, ObjectId, Prim, Probe, SelectorId, Value};
+use crate::{
+    Applied, ClassId, Effect, FieldId, FuncId, GlobalId, Lanes, ObjectId, Prim, Probe, SelectorId, Value, VectorOp,
+};
 
 /// Every instruction has a result; where it has nothing to give, that is typed `Null` and never used. The type of
 /// a value fixes its representation, and an operand has the representation that its use expects.
@@ -81,6 +83,9 @@ pub enum Op {
     Seldom,
     /// Does nothing but stand where an expression or an operation begins. Only if `Program::marks` are kept.
     Mark,
+
+    /// Only after optimisation.
+    Vector(Lanes, VectorOp),
 }
 
 /// What is done when a template is instantiated. Each `const` of a body has a type parameter of its own, whose argument
@@ -107,6 +112,7 @@ impl Op {
     pub fn effect(self) -> Effect {
         match self {
             Op::Prim(prim) => prim.effect(),
+            Op::Vector(_, op) => op.effect(),
             Op::Const(_) | Op::Pack(_) | Op::Skip(_) | Op::Is(_) | Op::IsExactly(_) => Effect::Pure,
             Op::Staged(Staged::Read(_)) => Effect::Pure,
             Op::Staged(_) => Effect::Anything,

@@ -93,6 +93,7 @@ impl Program {
             Op::Skip(_) => "skip".into(),
             Op::Const(value) => self.describe_value(value),
             Op::Prim(prim) => prim.name().into(),
+            Op::Vector(lanes, op) => op.describe(lanes),
             Op::Call(function) => format!("call {}", self[function].name),
             Op::Dispatch(selector) => format!("dispatch {}", self.describe_selector(selector)),
             Op::Convert => "convert".into(),

@@ -123,6 +123,8 @@ impl Default for Program {
             selectors: IndexSet::default(),
             locs: [nowhere].into_iter().collect(),
         };
+        program.classes.push(Class::new("Vector".into(), ClassKind::Plain));
+        program[ClassId::VECTOR].is_value = true;
         program[ClassId::NEVER].name = "Nothing".into();
         program[ClassId::UNKNOWN].name = "?".into();
         for narrow in [ClassId::I8, ClassId::U8, ClassId::I16, ClassId::U16, ClassId::I32, ClassId::U32] {

@@ -6,6 +6,7 @@ mod bulk;
 mod forecast;
 mod guidance;
 mod leaves;
+mod loop_report;
 mod optimizer;
 mod outlining;
 mod outside;
@@ -20,12 +21,13 @@ mod specialise;
 use std::sync::Arc;
 
 use jmf_diagnostics::Symbol;
-use jmf_ir::{Access, ClassId, Executable, FuncId, Function, Op, Receiver, Selector};
+use jmf_ir::{Access, ClassId, Executable, FuncId, Function, Op, Program, Receiver, Selector};
 use jmf_mop::World;
 use rustc_hash::FxHashMap;
 
 pub use bulk::Bulk;
 pub use guidance::{Guide, class_label};
+pub use loop_report::{LoopReport, RemainingCheck, Treatment};
 pub use report::{Resolution, Site};
 
 use optimizer::Optimizer;
@@ -43,12 +45,18 @@ pub struct Optimized {
     pub sites: Vec<Site>,
     accessors: FxHashMap<FuncId, Arc<Function>>,
     causes: FxHashMap<FuncId, Cause>,
+    loops: loop_report::LoopRecords,
 }
 
 impl Optimized {
     /// What is left of one of a site's accessors.
     pub fn code(&self, accessor: FuncId) -> Option<&Function> {
         self.accessors.get(&accessor).map(|function| &**function)
+    }
+
+    /// The written loops that are left in the program, and what became of each.
+    pub fn loops(&self, program: &Program) -> Vec<LoopReport> {
+        loop_report::reports(program, &self.executable, &self.loops)
     }
 }
 
@@ -64,11 +72,11 @@ pub fn optimize_guided(world: &mut dyn World, entry: FuncId, options: Options, g
     let accessors = sites.iter().flat_map(|site| &site.accessors);
     let accessors = accessors.filter_map(|&id| Some((id, optimizer.known_code(id)?))).collect();
     leaves::inline(optimizer.world.program_mut(), &mut executable);
-    optimizer.polish(&mut executable);
+    let loops = optimizer.polish(&mut executable);
     guidance::mark_seldom_blocks(optimizer.program(), &optimizer.guide, &mut executable);
     outlining::cut_huge_functions(optimizer.world.program_mut(), &mut executable);
     executable.outside.imports = outside::imports(optimizer.world, &executable);
-    Optimized { executable, sites, accessors, causes }
+    Optimized { executable, sites, accessors, causes, loops }
 }
 
 /// The [`Optimized::sites`] of a program, without the passes that only its code needs.

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Options;
 use crate::assumptions::{Assumption, Knowledge};
 use crate::guidance::Guide;
+use crate::loop_report::LoopRecords;
 use crate::passes::{self, Summaries, Summary};
 use crate::plans::Plans;
 use crate::reachability::{Reached, reach};
@@ -211,17 +212,18 @@ impl<'w> Optimizer<'w> {
         }
     }
 
-    pub fn polish(&self, executable: &mut Executable) {
+    pub fn polish(&self, executable: &mut Executable) -> LoopRecords {
         use rayon::prelude::*;
         let (program, summaries) = (self.program(), &self.summaries);
         let users = passes::sole_users(executable);
         let functions: Vec<_> = executable.functions.iter_mut().collect();
-        functions.into_par_iter().for_each(|(&id, function)| {
+        let polished = functions.into_par_iter().map(|(&id, function)| {
             let function = Arc::make_mut(function);
             if specialise::runs_once(program, id) {
                 passes::localise(program, function, |global| users[&global] == Some(id));
             }
-            passes::polish(program, summaries, function);
+            (id, passes::polish(program, summaries, function))
         });
+        polished.filter(|(_, loops)| !loops.is_empty()).collect()
     }
 }

@@ -1,12 +1,14 @@
 //! `jmf explain`
 
+mod loops;
+
 use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use jmf_diagnostics::{Position, Source, printable};
+use jmf_diagnostics::{Position, Source, Span, printable};
 use jmf_ir::Program;
-use jmf_optimize::{Optimized, Resolution, Site};
+use jmf_optimize::{LoopReport, Optimized, Resolution, Site};
 use serde_json::json;
 
 use crate::failure::{Failure, Outcome};
@@ -20,12 +22,15 @@ const WIDEST_MARGIN: usize = 120;
 pub struct Args {
     /// The program
     file: PathBuf,
-    /// How to write the accesses
+    /// How to write the accesses or the loops
     #[arg(long, value_enum, default_value_t = FormatName::Human)]
     format: FormatName,
     /// Show only this line, with the code that is left of its hooks
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     line: Option<u32>,
+    /// Show the loops alone; JSON has them only with this
+    #[arg(long)]
+    loops: bool,
     #[command(flatten)]
     rules: Rules,
 }
@@ -48,16 +53,36 @@ pub fn execute(args: Args) -> Outcome {
         let length = output::counted(lines, "line");
         return Err(Failure::Environment(format!("{} has no line {line}: it has {length}", source.name)));
     }
-    let mut sites = std::mem::take(&mut optimized.sites);
-    sites.retain(|site| site.span.file == file && args.line.is_none_or(|line| line == source.line(site.span.start)));
+    let is_wanted = |span: Span| span.file == file && args.line.is_none_or(|line| line == source.line(span.start));
+    let (mut sites, mut loops) = (std::mem::take(&mut optimized.sites), optimized.loops(program));
+    sites.retain(|site| !args.loops && is_wanted(site.span));
     sites.sort_by(|a, b| (a.span, a.kind, &a.name).cmp(&(b.span, b.kind, &b.name)));
-    output::result(|out| match (args.format, args.line) {
-        (FormatName::Json, _) => write_json(source, &sites, out),
-        (FormatName::Human, None) => write_annotated(source, &sites, None, out).and_then(|()| write_tally(&sites, out)),
-        (FormatName::Human, line) => {
-            write_annotated(source, &sites, line, out).and_then(|()| write_code(&sites, &optimized, program, out))
+    loops.retain(|report| is_wanted(report.span));
+    output::result(|out| match args.format {
+        FormatName::Json if args.loops => loops::write_json(&program.sources, &loops, out),
+        FormatName::Json => write_json(source, &sites, out),
+        FormatName::Human => {
+            write_annotated(source, &remarks(program, &sites, &loops), args.line, out)?;
+            match args.line {
+                _ if args.loops => writeln!(out, "\n{}", loops::tally(&loops)),
+                Some(_) => write_code(&sites, &optimized, program, out),
+                None => write_tally(&sites, &loops, out),
+            }
         }
     })
+}
+
+/// What is said of a place in the source: a heading, and then any further lines.
+type Remark = (Span, Vec<String>);
+
+fn remarks(program: &Program, sites: &[Site], loops: &[LoopReport]) -> Vec<Remark> {
+    let of_site = |site: &Site| {
+        (site.span, vec![format!("{} {}", site.resolution.name(), description(site)), site.reason.clone()])
+    };
+    let of_loop = |report: &LoopReport| (report.span, loops::lines(&program.sources, report));
+    let mut remarks: Vec<_> = loops.iter().map(of_loop).chain(sites.iter().map(of_site)).collect();
+    remarks.sort_by_key(|(span, _)| span.start);
+    remarks
 }
 
 fn write_json(source: &Source, sites: &[Site], out: &mut dyn Write) -> io::Result<()> {
@@ -76,17 +101,17 @@ fn write_json(source: &Source, sites: &[Site], out: &mut dyn Write) -> io::Resul
     })
 }
 
-fn write_annotated(source: &Source, sites: &[Site], only: Option<u32>, out: &mut dyn Write) -> io::Result<()> {
+fn write_annotated(source: &Source, remarks: &[Remark], only: Option<u32>, out: &mut dyn Write) -> io::Result<()> {
     let width = source.text.lines().count().to_string().len();
-    let mut remaining = sites.iter().peekable();
+    let mut remaining = remarks.iter().peekable();
     for (number, line) in (1..).zip(source.text.lines()).filter(|&(number, _)| only.is_none_or(|it| it == number)) {
         writeln!(out, "{}", format!("{number:>width$} │ {}", printable(line)).trim_end())?;
         let line_start = source.line_range(number).map_or(0, |range| range.start);
-        while let Some(site) = remaining.next_if(|site| source.line(site.span.start) == number) {
-            let mark = mark(line, site.span.start as usize - line_start);
-            writeln!(out, "{:width$} · {mark}{} {}", "", site.resolution.name(), printable(&description(site)))?;
-            if !site.reason.is_empty() {
-                writeln!(out, "{:width$} · {}{}", "", mark.replace('└', " "), printable(&site.reason))?;
+        while let Some((span, texts)) = remaining.next_if(|(span, _)| source.line(span.start) == number) {
+            let mut mark = mark(line, span.start as usize - line_start);
+            for text in texts.iter().filter(|text| !text.is_empty()) {
+                writeln!(out, "{:width$} · {mark}{}", "", printable(text))?;
+                mark = mark.replace('└', " ");
             }
         }
     }
@@ -103,11 +128,12 @@ fn description(Site { kind, name, class, .. }: &Site) -> String {
     if name.is_empty() || name == kind { format!("{kind} {class}") } else { format!("{kind} {class}.{name}") }
 }
 
-fn write_tally(sites: &[Site], out: &mut dyn Write) -> io::Result<()> {
+fn write_tally(sites: &[Site], loops: &[LoopReport], out: &mut dyn Write) -> io::Result<()> {
     let tally = [Resolution::Static, Resolution::Virtual, Resolution::Dynamic].map(|resolution| {
         format!("{} {}", sites.iter().filter(|site| site.resolution == resolution).count(), resolution.name())
     });
-    writeln!(out, "\nAccesses: {}.", tally.join(", "))
+    let loops = if loops.is_empty() { String::new() } else { loops::tally(loops) + "\n" };
+    writeln!(out, "\n{loops}Accesses: {}.", tally.join(", "))
 }
 
 /// Shows each accessor once, however many accesses of the line share it.

@@ -1,4 +1,4 @@
-//! How much code the programs of `tests/programs/budgets` become, and whether loops get SIMD instructions.
+//! How much code the programs of `tests/programs/budgets` become.
 
 use crate::project::Project;
 
@@ -65,39 +65,4 @@ fn timings_name_the_line_that_made_a_program_large() {
     let [place, "brings", "in", share, "of", "the", total, "functions"] = blame[..] else { panic!("{shown}") };
     assert_eq!(place, "a.jmf:4");
     assert!(2 * share.parse::<usize>().unwrap() > total.parse().unwrap(), "{shown}");
-}
-
-fn has_vectors(program: &str) -> bool {
-    let listing = Project::new().with("a.jmf", program).exits(0, "build a.jmf --emit clif").out;
-    listing.contains("load.f64x2") || listing.contains("load.i64x2")
-}
-
-fn over_buffers(element: &str, statement: &str) -> String {
-    format!(
-        "step(a, b:BufferOf({element}), k:{element}) {{ for (i in 0..a.length() - 1) {{ {statement} }} }}\n\
-         var size = args().length();\n\
-         step(BufferOf({element}).new(size), BufferOf({element}).new(size), {element}.initial());"
-    )
-}
-
-#[test]
-fn loops_whose_rounds_are_independent_are_vectorised() {
-    assert!(has_vectors(&over_buffers("Float", "a[i] := a[i] + b[i] * k;")));
-    assert!(has_vectors(&over_buffers("Int", "a[i] := a[i] ^ b[i];")));
-    assert!(has_vectors(
-        "import 'std/layouts';\nclass Particle metaclass Columns { x:Float; speed:Float; }\n\
-         move(time:Float) { for (i in 0..Particle.count()) { var p = Particle.row(i); p.x += p.speed * time; } }\n\
-         for (arg in args()) { Particle.new().speed := 1.0; }\nmove(0.5);"
-    ));
-    assert!(has_vectors(
-        "import 'std/rows';\nclass Particle { x:Float; speed:Float; move(time:Float) { x += speed * time; } }\n\
-         moveAll(all:RowsOf(Particle, ByColumn)) { for (particle in all) { particle.move(0.5); } }\n\
-         moveAll(RowsOf(Particle, ByColumn).new().addAll(args().map(op(_) = Particle.new())));"
-    ));
-}
-
-#[test]
-fn other_loops_are_not() {
-    assert!(!has_vectors(&over_buffers("Float", "a[i + 1] := a[i] + k;")));
-    assert!(!has_vectors(&over_buffers("Int", "a[i] := a[i] + b[i];")), "the sum may overflow");
 }

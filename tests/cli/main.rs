@@ -22,6 +22,7 @@ mod foreign;
 mod guided;
 mod layout;
 mod library;
+mod loops;
 #[path = "../support/machine.rs"]
 mod machine;
 mod memory;

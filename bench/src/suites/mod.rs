@@ -15,6 +15,7 @@ mod regex;
 mod rows;
 mod systems;
 mod tuning;
+mod vectors;
 
 use crate::Outcome;
 use crate::table::{self, Row};
@@ -55,6 +56,7 @@ pub fn all() -> Outcome<Vec<Suite>> {
         collections::suite(),
         rows::suite(),
         tuning::suite(),
+        vectors::suite(),
         dynamic::suite(),
         prototypes::suite(),
         systems::suite(),

@@ -69,8 +69,16 @@ impl Lowering<'_, '_> {
 
     pub(super) fn load_leaves(&mut self, region: Region, leaves: &[Leaf], base: clif::Value) -> Registers {
         let load = |&leaf: &Leaf| {
-            let stored = self.load(region, memory_type(leaf), base, leaf.offset as i32);
-            self.widened(leaf, stored)
+            let (flags, offset) = (self.flags_for(region), leaf.offset as i32);
+            // Cranelift would widen these a second time after a narrow load.
+            match leaf.storage {
+                Storage::U8 => self.ins().uload8(types::I64, flags, base, offset),
+                Storage::U16 => self.ins().uload16(types::I64, flags, base, offset),
+                _ => {
+                    let stored = self.ins().load(memory_type(leaf), flags, base, offset);
+                    self.widened(leaf, stored)
+                }
+            }
         };
         leaves.iter().map(load).collect()
     }

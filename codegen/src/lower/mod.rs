@@ -128,6 +128,7 @@ impl<'b> Lowering<'_, 'b> {
             Op::Convert if self.roots.sources[inst.result] != Source::Own => return,
             Op::Convert => self.convert(inst),
             Op::Prim(prim) => self.prim(prim, inst),
+            Op::Vector(lanes, op) => self.vector(lanes, op, inst),
             Op::Call(callee) => self.call_function(callee, inst),
             Op::Dispatch(selector) => self.dispatch(selector, inst),
             Op::Is(_) | Op::IsExactly(_) => smallvec![self.condition_value(inst)],

@@ -1,163 +1,190 @@
-//! Runs most rounds of a simple counted loop over buffers with SIMD instructions, before the loop itself does the rest.
-//!
-//! Every element that a round touches has that round's index, so rounds are independent even where buffers are one.
+//! The instructions on vectors. Between them a vector is sixteen bytes, which each reads as the lanes that it needs.
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, InstBuilder, types};
-use jmf_ir::{BUFFER_HEADER_SIZE, BlockId, ClassId, Inst, Op, Prim, Storage, Term, ValueId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{
+    self as clif, ConstantData, Endianness, InstBuilder, InstructionData, MemFlagsData, Opcode, Type, types,
+};
+use jmf_ir::{BUFFER_HEADER_SIZE, ClassId, Inst, Lanes, Prim, VectorOp};
+use smallvec::smallvec;
 
-use super::Lowering;
-use super::control::Target;
-use crate::leaves::element_type;
+use super::{Lowering, Registers};
+use crate::leaves::{VECTOR_TYPE, element_type, stride};
 
-const ELEMENT_SIZE: u32 = 8;
-const LANES: i64 = 2;
-/// How many vectors one pass handles.
-const VECTORS: i64 = 4;
-
-struct CountedLoop<'a> {
-    /// The end of the count, and the lengths that the index is checked against.
-    limits: Vec<ValueId>,
-    work: Vec<&'a Inst>,
-    /// The operands that the loop does not change.
-    invariants: Vec<ValueId>,
+fn vector_type(lanes: Lanes) -> Type {
+    match lanes {
+        Lanes::I8 | Lanes::U8 => types::I8X16,
+        Lanes::I16 | Lanes::U16 => types::I16X8,
+        Lanes::I32 | Lanes::U32 => types::I32X4,
+        Lanes::Int => types::I64X2,
+        Lanes::Float => types::F64X2,
+    }
 }
 
-impl<'a> Lowering<'a, '_> {
-    /// Leaves the builder in the block where the remaining rounds start, and makes that the target of the back edge.
-    pub(super) fn vectorise(&mut self, id: BlockId) {
-        let Some(counted) = self.counted_loop(id) else { return };
-        let (passes, rest) = (self.next_block(), self.next_block());
-        let [index, _] = [passes, rest].map(|block| self.builder.append_block_param(block, types::I64));
-        let first = self.builder.block_params(self.blocks[id])[0];
-
-        let mut limit = self.int(i64::MAX);
-        for other in self.operands(&counted.limits) {
-            limit = self.ins().smin(limit, other);
-        }
-        // The loop tests at its end, so it must be left one round at least.
-        let least = self.int(LANES * VECTORS);
-        let limit = self.ins().smax(limit, least);
-        let last = self.ins().isub(limit, least);
-        let invariants: FxHashMap<_, _> = counted.invariants.iter().map(|&value| (value, self.spread(value))).collect();
-        let has_room = self.ins().icmp(IntCC::UnsignedLessThan, first, last);
-        self.branch(
-            has_room,
-            &Target { follows: true, ..Target::with(passes, &[first]) },
-            &Target::with(rest, &[first]),
-        );
-
-        self.builder.switch_to_block(passes);
-        for vector in 0..VECTORS {
-            let (mut values, offset) =
-                (invariants.clone(), BUFFER_HEADER_SIZE + (vector * LANES) as u32 * ELEMENT_SIZE);
-            for inst in &counted.work {
-                let operands: Vec<_> = inst.args.iter().filter_map(|arg| values.get(arg).copied()).collect();
-                values.insert(inst.result, self.vector_instruction(inst, &operands, index, offset as i32));
+impl Lowering<'_, '_> {
+    pub(super) fn vector(&mut self, lanes: Lanes, op: VectorOp, inst: &Inst) -> Registers {
+        let ty = vector_type(lanes);
+        let operands: Registers = self.operands(&inst.args).into_iter().map(|it| self.viewed_as(ty, it)).collect();
+        let result = match (op, &operands[..]) {
+            (VectorOp::Spread, &[scalar]) => {
+                let lane = match self.ty(inst.args[0]) {
+                    ClassId::BOOL => self.ins().bmask(ty.lane_type(), scalar),
+                    _ if lanes.bytes() < 8 => self.ins().ireduce(ty.lane_type(), scalar),
+                    _ => scalar,
+                };
+                self.ins().splat(ty, lane)
             }
-        }
-        let next = self.ins().iadd_imm_u(index, LANES * VECTORS);
-        let has_room = self.ins().icmp(IntCC::UnsignedLessThan, next, last);
-        self.branch(has_room, &Target::with(passes, &[next]), &Target::with(rest, &[next]));
-        self.builder.switch_to_block(rest);
-        self.blocks[id] = rest;
-    }
-
-    fn counted_loop(&self, id: BlockId) -> Option<CountedLoop<'a>> {
-        let block = &self.function.blocks[id];
-        let ([index], [body @ .., test], Term::Branch { condition, then, .. }) =
-            (&block.params[..], &block.insts[..], &block.term)
-        else {
-            return None;
+            (VectorOp::Pair, &[first, second]) => {
+                let both = self.ins().splat(ty, first);
+                self.ins().insertlane(both, second, 1)
+            }
+            (VectorOp::Load { buffer, offset }, &[object, index]) => {
+                let place = self.elements(buffer, object, index, offset);
+                self.load_lanes(lanes, buffer, place)
+            }
+            (VectorOp::Store { buffer, offset }, &[object, index, vector]) => {
+                let (address, offset) = self.elements(buffer, object, index, offset);
+                let stored = self.narrowed(lanes, buffer, vector);
+                self.store(self.element_region(buffer), stored, address, offset);
+                return Registers::new();
+            }
+            (VectorOp::Each(prim), &[a]) => self.unary_in_lanes(prim, a),
+            (VectorOp::Each(prim), &[a, b]) => self.binary_in_lanes(lanes, prim, a, b),
+            (VectorOp::Min, &[a, b]) if lanes.is_signed() => self.ins().smin(a, b),
+            (VectorOp::Min, &[a, b]) => self.ins().umin(a, b),
+            (VectorOp::Max, &[a, b]) if lanes.is_signed() => self.ins().smax(a, b),
+            (VectorOp::Max, &[a, b]) => self.ins().umax(a, b),
+            (VectorOp::Select, &[mask, yes, no]) => self.ins().bitselect(mask, yes, no),
+            (VectorOp::AddHalves, &[a]) => {
+                let (low, high) = match lanes.is_signed() {
+                    true => (self.ins().swiden_low(a), self.ins().swiden_high(a)),
+                    false => (self.ins().uwiden_low(a), self.ins().uwiden_high(a)),
+                };
+                self.ins().iadd(low, high)
+            }
+            (VectorOp::Rotate(places), &[a]) => {
+                self.shuffled(a, |byte| (byte + u32::from(places) * lanes.bytes()) % 16)
+            }
+            (VectorOp::Lane(lane), &[a]) => match self.ins().extractlane(a, lane) {
+                number if lanes.bytes() == 8 => number,
+                narrow if lanes.is_signed() => self.ins().sextend(types::I64, narrow),
+                narrow => self.ins().uextend(types::I64, narrow),
+            },
+            (VectorOp::Narrow, &[a, b]) => self.ins().snarrow(a, b),
+            (VectorOp::Any, &[a]) => self.ins().vany_true(a),
+            _ => panic!("{op:?} has the wrong operands"),
         };
-        // An iterator counts before the round's work, and a `for` over a range after it.
-        let step = body.iter().find(|inst| then.args[..] == [inst.result])?;
-        let defined: FxHashSet<_> = block.insts.iter().map(|inst| inst.result).chain([*index]).collect();
-        let is_count = step.op == Op::Prim(Prim::WrappingAdd)
-            && step.args[0] == *index
-            && self.roots.sources.constant_int(step.args[1]) == Some(1);
-        let is_test = test.op == Op::Prim(Prim::IntLess) && test.args[0] == step.result && test.result == *condition;
-        (is_count && is_test && then.block == id).then_some(())?;
+        smallvec![self.viewed_as(VECTOR_TYPE, result)]
+    }
 
-        let mut counted = CountedLoop { limits: vec![test.args[1]], work: Vec::new(), invariants: Vec::new() };
-        for inst in body.iter().filter(|inst| inst.result != step.result) {
-            let operands = match inst.op {
-                Op::Prim(Prim::CheckIndex) if inst.args[0] == *index => {
-                    counted.limits.push(inst.args[1]);
-                    continue;
-                }
-                Op::LoadElement(buffer) | Op::StoreElement(buffer)
-                    if inst.args[1] == *index && self.has_wide_numbers(buffer) =>
-                {
-                    [&inst.args[..1], &inst.args[2..]].concat()
-                }
-                Op::Prim(prim) if has_vector_form(prim) => inst.args.to_vec(),
-                _ => return None,
-            };
-            (!operands.contains(index) && !operands.contains(&step.result)).then_some(())?;
-            counted.invariants.extend(operands.into_iter().filter(|operand| !defined.contains(operand)));
-            counted.work.push(inst);
+    /// Leaves what is no vector as it is. A cast of a cast would hide from Cranelift how the vector was made.
+    fn viewed_as(&mut self, ty: Type, mut value: clif::Value) -> clif::Value {
+        let dfg = &self.builder.func.dfg;
+        if !dfg.value_type(value).is_vector() {
+            return value;
         }
-        let stores = counted.work.iter().any(|inst| matches!(inst.op, Op::StoreElement(_)));
-        (stores && counted.limits.iter().all(|limit| !defined.contains(limit))).then_some(counted)
-    }
-
-    fn has_wide_numbers(&self, buffer: ClassId) -> bool {
-        matches!(self.program.storage(element_type(self.program, buffer)), Storage::Int | Storage::Float)
-    }
-
-    /// A number in every lane; a buffer as it is.
-    fn spread(&mut self, value: ValueId) -> clif::Value {
-        let scalar = self.scalar(value);
-        if self.program.is_reference(self.ty(value)) {
-            return scalar;
+        if let Some(InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. }) =
+            dfg.value_def(value).inst().map(|inst| dfg.insts[inst])
+        {
+            value = arg;
         }
-        let ty = vector_type(self.ty(value));
-        self.ins().splat(ty, scalar)
+        let flags = MemFlagsData::new().with_endianness(Endianness::Little);
+        if dfg.value_type(value) == ty { value } else { self.ins().bitcast(ty, flags, value) }
     }
 
-    fn vector_instruction(
-        &mut self,
-        inst: &Inst,
-        operands: &[clif::Value],
-        index: clif::Value,
-        offset: i32,
-    ) -> clif::Value {
-        let (a, b) = (operands[0], operands[operands.len() - 1]);
-        match inst.op {
-            Op::LoadElement(buffer) => {
-                let address = self.indexed(a, index, ELEMENT_SIZE);
-                self.load(self.element_region(buffer), vector_type(self.ty(inst.result)), address, offset)
+    /// `source` says where each byte of the result comes from.
+    fn shuffled(&mut self, vector: clif::Value, source: impl Fn(u32) -> u32) -> clif::Value {
+        let order: ConstantData = (0..16).map(|byte| source(byte) as u8).collect();
+        let (order, bytes) = (self.builder.func.dfg.immediates.push(order), self.viewed_as(types::I8X16, vector));
+        self.ins().shuffle(bytes, bytes, order)
+    }
+
+    fn element_size(&self, buffer: ClassId) -> u32 {
+        stride(self.program, element_type(self.program, buffer))
+    }
+
+    fn elements(&mut self, buffer: ClassId, object: clif::Value, index: clif::Value, skip: i32) -> (clif::Value, i32) {
+        let size = self.element_size(buffer);
+        (self.indexed(object, index, size), BUFFER_HEADER_SIZE as i32 + skip * size as i32)
+    }
+
+    fn load_lanes(&mut self, lanes: Lanes, buffer: ClassId, (address, offset): (clif::Value, i32)) -> clif::Value {
+        let (region, size) = (self.element_region(buffer), self.element_size(buffer));
+        // Not as `Float`s: Cranelift would fold that load into a comparison, which faults unless it is aligned.
+        let Some(part) = part_type(lanes, size) else { return self.load(region, types::I64X2, address, offset) };
+        let loaded = self.load(region, part, address, offset);
+        let loaded = self.ins().scalar_to_vector(whole_vector_of(part), loaded);
+        let Some(narrow) = Lanes::of(self.program.storage(element_type(self.program, buffer))) else {
+            let singles = self.viewed_as(types::F32X4, loaded);
+            return self.ins().fvpromote_low(singles);
+        };
+        let loaded = self.viewed_as(vector_type(narrow), loaded);
+        let widen = |vector, _| match narrow.is_signed() {
+            true => self.builder.ins().swiden_low(vector),
+            false => self.builder.ins().uwiden_low(vector),
+        };
+        (0..(lanes.bytes() / size).ilog2()).fold(loaded, widen)
+    }
+
+    /// What is to be stored: the vector, or a number with the bytes of its narrow elements.
+    fn narrowed(&mut self, lanes: Lanes, buffer: ClassId, vector: clif::Value) -> clif::Value {
+        let size = self.element_size(buffer);
+        let Some(part) = part_type(lanes, size) else { return vector };
+        let packed = match lanes {
+            Lanes::Float => self.ins().fvdemote(vector),
+            _ => self.shuffled(vector, |byte| (byte / size * lanes.bytes() + byte % size) % 16),
+        };
+        let packed = self.viewed_as(whole_vector_of(part), packed);
+        self.ins().extractlane(packed, 0)
+    }
+
+    fn unary_in_lanes(&mut self, prim: Prim, a: clif::Value) -> clif::Value {
+        match prim {
+            Prim::Not => self.ins().bnot(a),
+            Prim::FloatNegate => self.ins().fneg(a),
+            Prim::FloatAbs => self.ins().fabs(a),
+            Prim::Sqrt => self.ins().sqrt(a),
+            Prim::Floor => self.ins().floor(a),
+            Prim::Ceil => self.ins().ceil(a),
+            Prim::IntToFloat => self.ins().fcvt_from_sint(types::F64X2, a),
+            Prim::RoundToF32 => {
+                let singles = self.ins().fvdemote(a);
+                self.ins().fvpromote_low(singles)
             }
-            Op::StoreElement(buffer) => {
-                let address = self.indexed(a, index, ELEMENT_SIZE);
-                self.store(self.element_region(buffer), b, address, offset);
-                b
-            }
-            Op::Prim(Prim::FloatAdd) => self.ins().fadd(a, b),
-            Op::Prim(Prim::FloatSubtract) => self.ins().fsub(a, b),
-            Op::Prim(Prim::FloatMultiply) => self.ins().fmul(a, b),
-            Op::Prim(Prim::FloatDivide) => self.ins().fdiv(a, b),
-            Op::Prim(Prim::FloatNegate) => self.ins().fneg(a),
-            Op::Prim(Prim::FloatAbs) => self.ins().fabs(a),
-            Op::Prim(Prim::Sqrt) => self.ins().sqrt(a),
-            Op::Prim(Prim::WrappingAdd) => self.ins().iadd(a, b),
-            Op::Prim(Prim::WrappingSubtract) => self.ins().isub(a, b),
-            Op::Prim(Prim::And) => self.ins().band(a, b),
-            Op::Prim(Prim::Or) => self.ins().bor(a, b),
-            Op::Prim(Prim::Xor) => self.ins().bxor(a, b),
-            other => unreachable!("{other:?} has no vector form"),
+            _ => panic!("{prim:?} has no vector form"),
+        }
+    }
+
+    fn binary_in_lanes(&mut self, lanes: Lanes, prim: Prim, a: clif::Value, b: clif::Value) -> clif::Value {
+        match prim {
+            Prim::WrappingAdd => self.ins().iadd(a, b),
+            Prim::WrappingSubtract => self.ins().isub(a, b),
+            Prim::WrappingMultiply => self.ins().imul(a, b),
+            Prim::And => self.ins().band(a, b),
+            Prim::Or => self.ins().bor(a, b),
+            Prim::Xor => self.ins().bxor(a, b),
+            Prim::ShiftLeft => self.ins().ishl(a, b),
+            Prim::ShiftRight => self.ins().sshr(a, b),
+            Prim::ShiftRightUnsigned => self.ins().ushr(a, b),
+            Prim::IntEqual => self.ins().icmp(IntCC::Equal, a, b),
+            Prim::IntLess if lanes.is_signed() => self.ins().icmp(IntCC::SignedLessThan, a, b),
+            Prim::IntLess => self.ins().icmp(IntCC::UnsignedLessThan, a, b),
+            Prim::FloatAdd => self.ins().fadd(a, b),
+            Prim::FloatSubtract => self.ins().fsub(a, b),
+            Prim::FloatMultiply => self.ins().fmul(a, b),
+            Prim::FloatDivide => self.ins().fdiv(a, b),
+            Prim::FloatEqual => self.ins().fcmp(FloatCC::Equal, a, b),
+            Prim::FloatLess => self.ins().fcmp(FloatCC::LessThan, a, b),
+            Prim::FloatLessEqual => self.ins().fcmp(FloatCC::LessThanOrEqual, a, b),
+            _ => panic!("{prim:?} has no vector form"),
         }
     }
 }
 
-fn has_vector_form(prim: Prim) -> bool {
-    use Prim::*;
-    matches!(prim, FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatNegate | FloatAbs | Sqrt)
-        || matches!(prim, WrappingAdd | WrappingSubtract | And | Or | Xor)
+/// The number as wide as one element of this size for each lane, unless those fill a vector.
+fn part_type(lanes: Lanes, element_size: u32) -> Option<Type> {
+    Type::int_with_byte_size((lanes.count() * element_size) as u16).filter(|_| element_size < lanes.bytes())
 }
 
-fn vector_type(number: ClassId) -> clif::Type {
-    if number == ClassId::FLOAT { types::F64X2 } else { types::I64X2 }
+fn whole_vector_of(lane: Type) -> Type {
+    lane.by(16 / lane.bytes()).unwrap_or(VECTOR_TYPE)
 }

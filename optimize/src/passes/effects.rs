@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 use jmf_eval::Place;
-use jmf_ir::{BlockId, FuncId, Function, Inst, Op, Prim, cfg};
+use jmf_ir::{BlockId, FuncId, Function, Inst, Op, Prim, VectorOp, cfg};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Past this many places, code counts as writing them all.
@@ -79,6 +79,7 @@ impl Summary {
             }
             Op::Call(_) | Op::Dispatch(_) => self.writes_anything = true,
             Op::Prim(prim) => self.writes_anything = runs_other_code(prim),
+            Op::Vector(_, VectorOp::Store { buffer, .. }) => self.places.extend([Place::Elements(buffer)]),
             op => self.places.extend(written_place(op)),
         }
         self.writes_anything |= self.places.len() > MOST_PLACES;

@@ -1,14 +1,17 @@
 //! Passes over one function. None of them asks the checker anything.
 
 mod boxes;
+mod census;
 mod choices;
 mod cleanup;
+mod counted;
 mod counters;
 mod dead_code;
 mod effects;
 mod escape;
 mod fresh_objects;
 mod globals;
+mod intervals;
 mod loops;
 mod ranges;
 mod redundancy;
@@ -22,7 +25,9 @@ mod threading;
 
 use jmf_ir::{Function, Inst, Op, Program, Term, cfg};
 
+pub(crate) use census::{CheckKind, LoopRecord};
 pub(crate) use cleanup::clean;
+pub(crate) use counted::Outcome;
 pub(crate) use effects::{Summaries, Summary, summaries_used, written_place};
 pub(crate) use globals::{localise, sole_users};
 pub(crate) use ssa::renumber;
@@ -54,14 +59,20 @@ pub(crate) fn improve(program: &Program, summaries: &Summaries, function: &mut F
 }
 
 /// The passes that would only be in the way of inlining.
-pub(crate) fn polish(program: &Program, summaries: &Summaries, function: &mut Function) {
+pub(crate) fn polish(program: &Program, summaries: &Summaries, function: &mut Function) -> Vec<LoopRecord> {
     if reversals::remove(program, function) {
         clean(program, function);
         check(program, function, "removing reversals");
     }
     boxes::reuse(function);
     remainders::use_masks(function);
-    if loops::peel(summaries, function) {
+    let mut records = counted::add_fast_loops(program, function);
+    let has_fast_loops = records.iter().any(|record| !matches!(record.outcome, Outcome::Unchanged(_)));
+    if has_fast_loops {
+        clean(program, function);
+        check(program, function, "adding fast loops");
+    }
+    if loops::peel(summaries, function) || has_fast_loops {
         clean(program, function);
         check(program, function, "peeling");
         redundancy::remove(program, summaries, function);
@@ -78,6 +89,8 @@ pub(crate) fn polish(program: &Program, summaries: &Summaries, function: &mut Fu
         clean(program, function);
     }
     check(program, function, "rotating");
+    census::update(&mut records, function);
+    records
 }
 
 /// A measure of how much code a function is. Paths that end in an error count less.

@@ -2,39 +2,11 @@
 
 use index_vec::{IndexVec, index_vec};
 use jmf_ir::cfg::{self, Dominators};
-use jmf_ir::{Args, BlockId, ClassId, Function, Inst, Op, Prim, Program, Storage, Term, Value, ValueId};
+use jmf_ir::{Args, BlockId, ClassId, Function, Inst, Op, Prim, Program, Term, Value, ValueId};
 use rustc_hash::FxHashMap;
 
+use super::intervals::{ANY, Range, wrapping};
 use super::ssa;
-
-/// No buffer or string is longer than the address space.
-const LONGEST: i128 = 1 << 48;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Range {
-    low: i128,
-    high: i128,
-}
-
-const ANY: Range = Range { low: i64::MIN as i128, high: i64::MAX as i128 };
-
-impl Range {
-    fn new(low: impl Into<i128>, high: impl Into<i128>) -> Range {
-        Range { low: low.into(), high: high.into() }
-    }
-
-    fn spanning(values: [i128; 4]) -> Range {
-        Range::new(values.into_iter().fold(i128::MAX, i128::min), values.into_iter().fold(i128::MIN, i128::max))
-    }
-
-    fn fits(self) -> bool {
-        ANY.low <= self.low && self.high <= ANY.high
-    }
-
-    fn clamped(self) -> Range {
-        Range::new(self.low.clamp(ANY.low, ANY.high), self.high.clamp(ANY.low, ANY.high))
-    }
-}
 
 /// `less + gap <= greater`, from a block on.
 #[derive(Clone, Copy)]
@@ -183,18 +155,8 @@ impl Pass<'_> {
     }
 
     fn keeps(&mut self, inst: &mut Inst, block: BlockId) -> bool {
-        let storage = |ty| self.program.storage(ty);
         self.ranges[inst.result] = match inst.op {
-            Op::Const(Value::Int(number)) => Range::new(number, number),
-            Op::BufferLength | Op::Prim(Prim::StrLength) => Range::new(0, LONGEST),
-            Op::Load(field) | Op::LoadCell(field) => range_of(storage(self.program[field].spec.ty)),
-            Op::LoadElement(class) => {
-                self.program[class].layout.element.map_or(ANY, |element| range_of(storage(element)))
-            }
-            Op::Prim(Prim::StrCodeAt | Prim::StrHash | Prim::IdentityHash) => Range::new(0, 1 << 24),
-            Op::Prim(Prim::BitCount | Prim::LeadingZeros | Prim::TrailingZeros) => Range::new(0, 64),
-            Op::Prim(prim) if let Some(width @ ..8) = prim.bytes_read() => Range::new(0, (1i64 << (8 * width)) - 1),
-            Op::Prim(Prim::MaskOf | Prim::MaskBelow) => Range::new(0, u16::MAX),
+            op if let Some(range) = Range::given_by(self.program, op) => range,
             Op::Prim(Prim::CheckIndex) => return self.keeps_index_check(inst.args[0], inst.args[1], block),
             Op::Prim(prim) if inst.args.len() == 2 => self.arithmetic(prim, inst, block),
             _ => ANY,
@@ -214,38 +176,14 @@ impl Pass<'_> {
     fn arithmetic(&mut self, prim: Prim, inst: &mut Inst, block: BlockId) -> Range {
         let (left, right) = (inst.args[0], inst.args[1]);
         let (a, b) = (self.range_at(left, block), self.range_at(right, block));
-        let shift = self.constant(right).map(|count| count & 63);
-        let (exact, unchecked) = match prim {
-            Prim::Add | Prim::WrappingAdd => (Range::new(a.low + b.low, a.high + b.high), Prim::WrappingAdd),
-            Prim::Subtract | Prim::WrappingSubtract => {
-                (Range::new(a.low - b.high, a.high - b.low), Prim::WrappingSubtract)
-            }
-            Prim::Multiply | Prim::WrappingMultiply => (
-                Range::spanning([a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high]),
-                Prim::WrappingMultiply,
-            ),
-            Prim::Divide if b.low > 0 => {
-                return Range::spanning([a.low / b.low, a.low / b.high, a.high / b.low, a.high / b.high]);
-            }
-            Prim::Remainder => return self.remainder(inst, a, b, block),
-            Prim::And if a.low >= 0 || b.low >= 0 => {
-                return Range::new(
-                    0,
-                    [a, b].iter().filter(|it| it.low >= 0).map(|it| it.high).fold(ANY.high, i128::min),
-                );
-            }
-            Prim::Or | Prim::Xor if a.low >= 0 && b.low >= 0 => {
-                return Range::new(0, (a.high.max(b.high) as u128 + 1).next_power_of_two() as i128 - 1);
-            }
-            Prim::ShiftRight if let Some(count) = shift => return Range::new(a.low >> count, a.high >> count),
-            Prim::ShiftRightUnsigned if let Some(count @ 1..) = shift => {
-                return Range::new(0, if a.low >= 0 { a.high } else { u64::MAX.into() } >> count);
-            }
-            Prim::ShiftLeft if let Some(count) = shift => {
-                return Some(Range::new(a.low << count, a.high << count)).filter(|it| it.fits()).unwrap_or(ANY);
-            }
+        let exact = Range::of_result(prim, a, b);
+        let unchecked = match prim {
             Prim::IntLess | Prim::IntLessEqual => return self.decide(prim, inst, block),
-            _ => return ANY,
+            Prim::Remainder if b.low >= 0 => {
+                self.add_order(Order { less: inst.result, greater: right, gap: 1, from: block });
+                return exact;
+            }
+            _ => wrapping(prim),
         };
         if prim == unchecked && !exact.fits() {
             return ANY;
@@ -272,14 +210,6 @@ impl Pass<'_> {
         exact.clamped()
     }
 
-    fn remainder(&mut self, inst: &Inst, a: Range, b: Range, block: BlockId) -> Range {
-        let most = (b.low.abs().max(b.high.abs()) - 1).max(0);
-        if b.low >= 0 {
-            self.add_order(Order { less: inst.result, greater: inst.args[1], gap: 1, from: block });
-        }
-        Range::new(a.low.clamp(-most, 0), a.high.clamp(0, most))
-    }
-
     fn decide(&mut self, prim: Prim, inst: &mut Inst, block: BlockId) -> Range {
         let (left, right, gap) = (inst.args[0], inst.args[1], i128::from(prim == Prim::IntLess));
         let is_true = self.is_ordered(left, right, gap, block, 1);
@@ -287,17 +217,5 @@ impl Pass<'_> {
             (inst.op, inst.args) = (Op::Const(Value::Bool(is_true)), Args::new());
         }
         ANY
-    }
-}
-
-fn range_of(storage: Storage) -> Range {
-    match storage {
-        Storage::I8 => Range::new(i8::MIN, i8::MAX),
-        Storage::U8 => Range::new(0, u8::MAX),
-        Storage::I16 => Range::new(i16::MIN, i16::MAX),
-        Storage::U16 => Range::new(0, u16::MAX),
-        Storage::I32 => Range::new(i32::MIN, i32::MAX),
-        Storage::U32 => Range::new(0, u32::MAX),
-        _ => ANY,
     }
 }

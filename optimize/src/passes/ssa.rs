@@ -111,6 +111,21 @@ pub(super) fn constants(function: &Function) -> FxHashMap<ValueId, Value> {
         .collect()
 }
 
+/// The instruction that gives each value; a parameter has none.
+pub(super) struct Definitions<'a>(IndexVec<ValueId, Option<&'a Inst>>);
+
+impl<'a> Definitions<'a> {
+    pub fn of(function: &'a Function) -> Self {
+        let mut definitions: IndexVec<ValueId, _> = index_vec::index_vec![None; function.types.len()];
+        function.insts().for_each(|inst| definitions[inst.result] = Some(inst));
+        Definitions(definitions)
+    }
+
+    pub fn get(&self, value: ValueId) -> Option<&'a Inst> {
+        self.0[value]
+    }
+}
+
 /// The block in which each value is defined.
 pub(super) fn homes(function: &Function) -> IndexVec<ValueId, BlockId> {
     let mut homes: IndexVec<ValueId, _> = index_vec::index_vec![BlockId::ENTRY; function.types.len()];

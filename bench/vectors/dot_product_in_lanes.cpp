@@ -1,0 +1,2 @@
+#define IN_LANES
+#include "dot_product.cpp"
