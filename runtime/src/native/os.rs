@@ -80,14 +80,14 @@ unsafe fn advise(pages: Range<usize>, advice: c_int) -> bool {
     unsafe { libc::madvise(pages.start as *mut c_void, pages.len(), advice) == 0 }
 }
 
-/// An emulator may accept any advice, and follow none. A kernel refuses what it does not know.
-fn heeds_advice() -> bool {
+/// `qemu-user` accepts any advice about memory, even what it does not follow. A kernel refuses what it does not know.
+pub fn is_emulated() -> bool {
     const NONSENSE: c_int = -1;
     static HAS_REFUSED: AtomicBool = AtomicBool::new(false);
     // SAFETY: the range is empty.
     let refuses = HAS_REFUSED.load(Ordering::Relaxed) || !unsafe { advise(0..0, NONSENSE) };
     HAS_REFUSED.store(refuses, Ordering::Relaxed);
-    refuses
+    !refuses
 }
 
 /// Like `forbid` for the start of one of many stacks. Since Linux 6.13 that need not use up the process's mappings.
@@ -99,7 +99,7 @@ pub unsafe fn guard_stack(stack: Range<usize>, guard_size: usize) {
     // SAFETY: the caller's promise.
     let is_guarded = unsafe {
         advise(stack, libc::MADV_NOHUGEPAGE);
-        (heeds_advice() && advise(guard.clone(), MADV_GUARD_INSTALL)) || forbid(guard)
+        (!is_emulated() && advise(guard.clone(), MADV_GUARD_INSTALL)) || forbid(guard)
     };
     if !is_guarded {
         super::failure::out_of_memory();

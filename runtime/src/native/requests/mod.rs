@@ -4,6 +4,7 @@ mod clock;
 mod handles;
 mod paths;
 mod processes;
+mod runnable;
 
 use core::ffi::c_int;
 

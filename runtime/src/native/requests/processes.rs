@@ -5,7 +5,8 @@ use core::ffi::{CStr, c_char, c_int};
 use core::mem::zeroed;
 use core::ptr::null_mut;
 
-use super::{Errno, INVALID, Outcome, call, libc};
+use super::{Errno, INVALID, Outcome, call, libc, runnable};
+use crate::native::os;
 
 /// No status of an ended process is as large.
 const STILL_RUNNING: usize = 1 << 16;
@@ -17,6 +18,10 @@ pub fn spawn(text: &[u8], argument_count: usize, streams: &[u8]) -> Outcome {
         text.split_inclusive(|&byte| byte == 0).map(|string| string.as_ptr().cast_mut().cast()).collect();
     if text.last() != Some(&0) || !(1..strings.len()).contains(&argument_count) {
         return Err(INVALID);
+    }
+    if os::is_emulated() {
+        let mut names = text.split(|&byte| byte == 0);
+        runnable::check(names.next().unwrap_or_default(), names.next().unwrap_or_default())?;
     }
     let folder = (text[0] != 0).then_some(strings[0]);
     let (arguments, variables) = strings[1..].split_at(argument_count);
