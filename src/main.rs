@@ -16,6 +16,7 @@ mod output;
 mod pipeline;
 mod profile;
 mod project;
+mod repl;
 mod replace;
 mod scratch;
 mod signals;

@@ -22,7 +22,16 @@ impl Machine<'_, '_> {
         }
     }
 
-    fn collect(&mut self) {
+    /// Compile-time code that runs after a program has may find the program's objects, and the compiler will hold on
+    /// to what it gives.
+    pub(crate) fn keep(&mut self, value: Value) {
+        let heap = &mut self.world.program_mut().heap;
+        if matches!(value, Value::Object(object) if heap[object].birth == Birth::PROGRAM) {
+            heap.list(&[value]);
+        }
+    }
+
+    pub(crate) fn collect(&mut self) {
         let objects = &mut self.world.program_mut().heap.objects;
         let mut is_live: Vec<_> = objects.iter().map(|object| object.birth != Birth::PROGRAM).collect();
         let older = objects.iter().filter(|object| object.birth != Birth::PROGRAM).flat_map(|object| &object.slots);

@@ -47,15 +47,24 @@ pub(crate) struct Coroutines {
 }
 
 impl Coroutines {
+    /// Those that an earlier run has left waiting stay as they are.
+    fn start_on_the_first_stack(&mut self) {
+        match self.stacks.first_mut() {
+            Some(first) => *first = Stack::default(),
+            None => self.stacks.push(Stack::default()),
+        }
+        self.current = 0;
+    }
+
     pub fn registers(&self) -> impl Iterator<Item = &Value> {
         self.stacks.iter().flat_map(|stack| &stack.registers)
     }
 }
 
 impl Machine<'_, '_> {
-    pub(crate) fn run_program(&mut self, entry: FuncId) -> Step<Value> {
-        self.coroutines.stacks.push(Stack::default());
-        let mut result = self.call(entry, &[]);
+    pub(crate) fn run_program(&mut self, entry: FuncId, args: &[Value]) -> Step<Value> {
+        self.coroutines.start_on_the_first_stack();
+        let mut result = self.call(entry, args);
         loop {
             result = match result.as_ref().map_err(|cause| &**cause) {
                 Err(&Cause::Switch(number)) => self.switch_to(number),

@@ -54,6 +54,7 @@ impl Machine<'_, '_> {
             }
             (Prim::ReportUncaught, _) => {
                 host.print_error(&format!("error: {}\n{}", texts[1], jmf_runtime::trace::format(&trace)));
+                self.has_reported = true;
                 return Err(Cause::Exit(1).into());
             }
             (Prim::WriteFile, _) => {
@@ -79,7 +80,7 @@ impl Machine<'_, '_> {
         text.map_or(Ok(Value::Null), |text| self.new_string(text.chars().collect()))
     }
 
-    pub(crate) fn end_program(self, result: Step<Value>) -> i32 {
+    pub(crate) fn end_program(&mut self, result: Step<Value>) -> i32 {
         let (status, complaint) = match result.map_err(|cause| self.failure(*cause)) {
             Ok(_) => (0, None),
             Err(failure) => {
@@ -89,6 +90,7 @@ impl Machine<'_, '_> {
                     Cause::Limit(Limit::Frames) => {
                         (1, Some(format!("StackOverflow: calls are nested too deeply\n{trace}")))
                     }
+                    Cause::Limit(Limit::Steps) => (1, Some(format!("interrupted\n{trace}"))),
                     Cause::Limit(_) => {
                         (1, Some(format!("OutOfMemory: the program needs more memory than it may use\n{trace}")))
                     }
@@ -96,7 +98,7 @@ impl Machine<'_, '_> {
                 }
             }
         };
-        let Rules::Program(host) = self.rules else { return status };
+        let Rules::Program(host) = &mut self.rules else { return status };
         let unwritten = host.flush().err().filter(|error| error.kind() != io::ErrorKind::BrokenPipe).map(|error| {
             format!("IOError: cannot write to standard output: {}\n", jmf_runtime::system::describe(&error))
         });

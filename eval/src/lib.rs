@@ -13,6 +13,7 @@ mod memory;
 mod numbers;
 mod prims;
 mod rules;
+mod session;
 mod strings;
 mod symbiosis;
 mod system;
@@ -24,6 +25,7 @@ pub use failure::{Cause, Failure, Limit};
 pub use host::Host;
 pub use numbers::arithmetic;
 pub use rules::{Folding, Limits, Place, Rules, is_constant};
+pub use session::{Ending, Interpreter};
 
 use machine::Machine;
 
@@ -37,7 +39,7 @@ pub struct Evaluation {
 pub fn evaluate(world: &mut dyn World, function: FuncId, args: &[Value], rules: Rules, limits: Limits) -> Evaluation {
     let mut machine = Machine::new(world, rules, limits);
     let result = machine.call(function, args).and_then(|value| machine.check_result(value));
-    let result = result.map_err(|cause| machine.failure(*cause));
+    let result = result.map_err(|cause| machine.failure(*cause)).inspect(|&value| machine.keep(value));
     Evaluation { result, warnings: machine.warnings }
 }
 
@@ -54,11 +56,15 @@ pub fn fold_primitive(
 
 /// Runs a program, and gives its exit status. `max_heap` counts objects at the size that they have in an executable.
 pub fn interpret(world: &mut dyn World, entry: FuncId, host: &mut dyn Host, max_heap: Option<usize>) -> i32 {
+    let mut machine = Machine::new(world, Rules::Program(host), program_limits(max_heap));
+    let result = machine.run_program(entry, &[]);
+    machine.end_program(result)
+}
+
+fn program_limits(max_heap: Option<usize>) -> Limits {
     let room = jmf_runtime::system::available_memory() / memory::GREATEST_OVERHEAD;
     let mut limits = Limits::for_program(max_heap.map_or(room, |chosen| chosen.min(room)));
     // A call takes about 2 KB of the compiler's stack.
     limits.frames = limits.frames.min(room * memory::GREATEST_OVERHEAD / 2048);
-    let mut machine = Machine::new(world, Rules::Program(host), limits);
-    let result = machine.run_program(entry);
-    machine.end_program(result)
+    limits
 }

@@ -1,5 +1,8 @@
 //! Calls, control flow and the choice of what each instruction does.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use jmf_ir::{
     Birth, BlockId, ClassId, FuncId, Function, GlobalId, Inst, KnownFunction, LocId, Op, Origin, Program, Term, Value,
 };
@@ -37,6 +40,10 @@ pub(crate) struct Machine<'world, 'rules> {
     pub coroutines: Coroutines,
     pub warnings: Vec<String>,
     pub last_io_error: String,
+    /// Whether it is ending because of an error that it has shown.
+    pub has_reported: bool,
+    /// Where there is one, running out of steps only means looking at it.
+    pub interruption: Option<Arc<AtomicBool>>,
 }
 
 impl<'world, 'rules> Machine<'world, 'rules> {
@@ -57,6 +64,8 @@ impl<'world, 'rules> Machine<'world, 'rules> {
             coroutines: Coroutines::default(),
             warnings: Vec::new(),
             last_io_error: String::new(),
+            has_reported: false,
+            interruption: None,
         }
     }
 
@@ -74,7 +83,7 @@ impl<'world, 'rules> Machine<'world, 'rules> {
 
     pub fn spend(&mut self, steps: usize) -> Step<()> {
         const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
-        let left = self.limits.steps.checked_sub(steps as u64).ok_or(Cause::Limit(Limit::Steps))?;
+        let Some(left) = self.limits.steps.checked_sub(steps as u64) else { return self.ask_to_go_on() };
         if left ^ std::mem::replace(&mut self.limits.steps, left) >= STEPS_BETWEEN_POLLS {
             self.world.poll();
         }

@@ -1,7 +1,7 @@
 //! The primitives on the operating system.
 
 use jmf_ir::Value;
-use jmf_runtime::request::Request;
+use jmf_runtime::request::{Kind, Request};
 use jmf_runtime::stray_bytes;
 
 use crate::machine::{Machine, Step, int};
@@ -19,6 +19,9 @@ impl Machine<'_, '_> {
         if request.follows_output() {
             // What cannot be written stays, and is reported later.
             let _ = host.flush();
+        }
+        if request.kind == Kind::Sleep && self.interruption.is_some() {
+            return self.doze(request);
         }
         let cells = &mut self.world.program_mut().heap[buffer].slots;
         let window = request.window(cells.len());

@@ -78,7 +78,7 @@ impl Mistake<'_> {
 
     fn found(&self) -> String {
         let Some(token) = self.tokens[self.index..].iter().find(|token| token.start < token.end) else {
-            return "the end of the file".to_owned();
+            return crate::token::END_OF_FILE.to_owned();
         };
         let spelling = token.text(self.text);
         match token.kind {

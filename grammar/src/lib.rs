@@ -18,6 +18,7 @@ mod punctuation;
 mod recovery;
 mod report;
 mod token;
+mod unfinished;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all)]
@@ -29,6 +30,7 @@ use jmf_diagnostics::{Diagnostic, FileId};
 pub use format::format;
 pub use literal::character_in_literal;
 pub use pieces::{Pieces, names_in};
+pub use unfinished::{Awaited, awaited, closing_brackets};
 
 /// Parses a whole file, whose lines end in `\n`. The tree holds all that could be made out, also after errors.
 pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {

@@ -1,5 +1,8 @@
 //! Tokens. They hold no text: a name or literal is read from the source when the parser wants it.
 
+/// What a message says was found where there are no more tokens.
+pub const END_OF_FILE: &str = "the end of the file";
+
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
     pub kind: Kind,

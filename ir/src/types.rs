@@ -74,6 +74,13 @@ impl Program {
         })
     }
 
+    /// The next class of its kind will be another one.
+    pub fn retire(&mut self, class: ClassId) {
+        if self.find_class(&self[class].kind) == Some(class) {
+            self.classes_by_kind.remove(&self.classes[class].kind);
+        }
+    }
+
     pub fn set_kind(&mut self, class: ClassId, kind: ClassKind) {
         let parts = self.parts(&kind);
         self[class].depth = parts.iter().map(|&part| self[part].depth + 1).max().unwrap_or(0);

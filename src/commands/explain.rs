@@ -75,14 +75,20 @@ pub fn execute(args: Args) -> Outcome {
 /// What is said of a place in the source: a heading, and then any further lines.
 type Remark = (Span, Vec<String>);
 
+fn remark_on(site: &Site) -> Remark {
+    (site.span, vec![format!("{} {}", site.resolution.name(), description(site)), site.reason.clone()])
+}
+
 fn remarks(program: &Program, sites: &[Site], loops: &[LoopReport]) -> Vec<Remark> {
-    let of_site = |site: &Site| {
-        (site.span, vec![format!("{} {}", site.resolution.name(), description(site)), site.reason.clone()])
-    };
     let of_loop = |report: &LoopReport| (report.span, loops::lines(&program.sources, report));
-    let mut remarks: Vec<_> = loops.iter().map(of_loop).chain(sites.iter().map(of_site)).collect();
+    let mut remarks: Vec<_> = loops.iter().map(of_loop).chain(sites.iter().map(remark_on)).collect();
     remarks.sort_by_key(|(span, _)| span.start);
     remarks
+}
+
+/// The whole source, with its sites, which must be in order.
+pub fn write_accesses(source: &Source, sites: &[Site], out: &mut dyn Write) -> io::Result<()> {
+    write_annotated(source, &Vec::from_iter(sites.iter().map(remark_on)), None, out)
 }
 
 fn write_json(source: &Source, sites: &[Site], out: &mut dyn Write) -> io::Result<()> {

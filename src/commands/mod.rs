@@ -17,6 +17,7 @@ mod fmt;
 mod layout;
 mod new;
 mod profile;
+mod repl;
 mod run;
 mod test;
 mod tune;
@@ -28,7 +29,8 @@ use clap::Parser;
 
 use crate::failure::Outcome;
 use crate::loader::has_source_extension;
-pub use layout::portrait;
+pub use explain::write_accesses;
+pub use layout::{describe_class, portrait};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -99,6 +101,9 @@ pub enum Command {
     /// Write a searchable site from the comments of a project, a file or the library
     #[command(after_help = examples::DOC)]
     Doc(doc::Args),
+    /// Evaluate declarations and expressions as they are typed
+    #[command(after_help = repl::EXAMPLES)]
+    Repl(repl::Args),
     /// Serve an editor, with the Language Server Protocol on standard input and output
     Lsp(crate::lsp::Args),
     /// List the diagnostics, or explain one with an example
@@ -143,6 +148,7 @@ impl Command {
             Self::Fmt(args) => fmt::execute(args),
             Self::Test(args) => test::execute(args),
             Self::Doc(args) => doc::execute(args),
+            Self::Repl(args) => repl::execute(args),
             Self::Lsp(args) => crate::lsp::execute(args),
             Self::Errors(args) => errors::execute(args),
             Self::Completions(args) => completions::execute(args),

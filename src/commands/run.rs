@@ -68,7 +68,7 @@ pub fn interpret(compilation: &mut Compilation, arguments: Vec<String>) -> Outco
     }
 }
 
-fn max_heap() -> Outcome<Option<usize>> {
+pub fn max_heap() -> Outcome<Option<usize>> {
     let Some(text) = std::env::var_os("JMF_MAX_HEAP").filter(|text| !text.is_empty()) else { return Ok(None) };
     text.to_str().and_then(parse_size).map(Some).ok_or(Failure::Environment(NOT_A_SIZE.into()))
 }

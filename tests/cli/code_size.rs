@@ -10,7 +10,7 @@ const BUDGETS: [(&str, usize, u64); 15] = [
     ("closures_over_lists", 26, 16),
     ("virtual_sends", 26, 40),
     ("comparing_values", 25, 12),
-    ("catching", 24, 8),
+    ("catching", 24, 12),
     ("layouts", 48, 60),
     ("computed_slot", 29, 12),
     ("json", 180, 215),

@@ -32,6 +32,7 @@ mod process;
 mod profile;
 mod project;
 mod remote;
+mod repl;
 mod rows;
 mod run;
 mod streams;

@@ -18,6 +18,7 @@ mod items;
 mod lints;
 mod memo;
 mod report;
+mod session;
 mod stack;
 mod types;
 
@@ -31,6 +32,7 @@ pub use ide::{
     check_for_editor, complete, unless_cancelled,
 };
 pub use items::{Loader, SourcePath, Text};
+pub use session::{Entry, Session};
 
 /// Checks a file and everything that it imports.
 pub fn check(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {

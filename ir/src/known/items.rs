@@ -191,6 +191,11 @@ known! {
 
         // A list where an `IterableOf` is wanted.
         AsIterable "_asIterable",
+
+        // A program that grows by entries.
+        Echo "_echo",
+        Headline "_headline",
+        Recover "_recover",
     }
 }
 

@@ -91,6 +91,11 @@ pub fn chosen_classes(checker: &mut Checker, file: &Path, class: Option<&str>) -
     Ok(classes.into_iter().map(|(_, class)| class).collect())
 }
 
+/// For a class that has passed `ensure_layout`.
+pub fn describe_class(checker: &mut Checker, class: ClassId) -> String {
+    text::describe(&ClassMap::new(checker, class))
+}
+
 fn json_line(map: &ClassMap) -> String {
     let fields = map.regions.iter().filter_map(|region| match &region.content {
         Content::Field { name, ty, has_pointers, .. } => Some(json!({

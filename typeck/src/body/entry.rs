@@ -246,6 +246,7 @@ impl<'a> Body<'a> {
     fn main(&mut self) {
         for statement in self.checker.items[self.env.module].statements.clone().iter() {
             match (self.declared_global(statement), statement) {
+                (Some(global), _) if self.checker.items.holds_value_of_entry(global) => self.keep_value(global),
                 (Some(global), _) => self.initialise_global(global),
                 (None, Statement::Expr(expr)) => _ = self.expr(*expr, Want::Nothing),
                 (None, Statement::Destructure { pattern, value }) => self.initialise_globals(pattern, *value),
@@ -282,6 +283,16 @@ impl<'a> Body<'a> {
                 continue;
             };
             self.checker.items.set_global_type(&mut self.checker.program, global, value.ty);
+            self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
+        }
+    }
+
+    /// The global gets the expression's own type, which is `Null` where that has no value.
+    fn keep_value(&mut self, global: GlobalId) {
+        let value = self.expr(self.checker.items.binding_of(global).value, Want::Any);
+        let value = self.converted(value, value.ty);
+        self.checker.items.set_global_type(&mut self.checker.program, global, value.ty);
+        if !matches!(value.ty, ClassId::NULL | ClassId::NEVER) {
             self.emit(Op::StoreGlobal(global), &[value.value], ClassId::NULL);
         }
     }

@@ -66,6 +66,8 @@ struct Progress {
     is_adopted: bool,
     is_incomplete: bool,
     is_broken: bool,
+    /// Whether an error was found in it once it was made.
+    is_faulty: bool,
     /// Whether code took it for an ordinary reference type while its metaclass had yet to say.
     is_presumed_plain: bool,
     /// Whether JMF code made its object, whose slots then say what the class holds.
@@ -125,6 +127,14 @@ impl Classes {
     /// Whether its metaclass failed to make it, so that its hooks cannot be trusted.
     pub fn is_broken(&self, class: ClassId) -> bool {
         self.progress.get(class).is_some_and(|it| it.is_broken)
+    }
+
+    pub fn note_fault(&mut self, class: ClassId) {
+        self.progress(class).is_faulty = true;
+    }
+
+    pub fn has_errors(&self, class: ClassId) -> bool {
+        self.progress.get(class).is_some_and(|it| it.is_broken || it.is_incomplete || it.is_faulty)
     }
 
     /// Whether the operation that compile-time code made of this closure has the result `Self`.

@@ -76,7 +76,15 @@ impl Templates {
 
     /// Those that exist now.
     pub fn ids(&self) -> impl Iterator<Item = TemplateId> + use<> {
-        (0..self.all.len()).map(TemplateId::new)
+        self.ids_from(0)
+    }
+
+    pub fn ids_from(&self, first: usize) -> impl Iterator<Item = TemplateId> + use<> {
+        (first..self.all.len()).map(TemplateId::new)
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
     }
 
     /// `None` for an operation that compile-time code added.

@@ -21,6 +21,8 @@ pub(super) struct Uses {
     attributes: FxHashMap<FuncId, Vec<(ValueId, Option<Span>)>>,
     /// Of the instances that have evaluated constants.
     counts: FxHashMap<TemplateId, usize>,
+    /// Those that have been followed, and have led to no error.
+    followed: FxHashSet<FuncId>,
 }
 
 impl Uses {
@@ -48,14 +50,16 @@ impl Uses {
 }
 
 /// Depth first, so that an expansion without end soon meets the limit on the depth of types.
-pub(crate) fn check_instances(checker: &mut Checker) {
+pub(crate) fn check_instances(checker: &mut Checker, first_template: usize) {
+    let errors = checker.reporter.errors();
     let is_root = |template: &Template| {
         template.params.is_empty()
             && matches!(template.body, Memo::Done(Some(_)))
             && !checker.is_library(template.span)
             && (matches!(template.source, Source::Main) || checker.errand.covers(template.span))
     };
-    let roots: Vec<_> = checker.templates.ids().filter(|&id| is_root(&checker.templates[id])).collect();
+    let roots: Vec<_> =
+        checker.templates.ids_from(first_template).filter(|&id| is_root(&checker.templates[id])).collect();
     let mut pending: Vec<_> = roots.into_iter().map(|template| checker.exact_instance(template, &[])).collect();
     let mut seen: FxHashSet<_> = pending.iter().copied().collect();
     while let Some(function) = pending.pop().filter(|_| !checker.types.has_met_too_deep_type()) {
@@ -68,12 +72,18 @@ pub(crate) fn check_instances(checker: &mut Checker) {
             }
             let receiver = inst.args.first().map(|&receiver| body.types[receiver]);
             for callee in callees(checker, inst.op, receiver, ty) {
-                if is_followed(checker, callee) && seen.insert(callee) {
+                if is_followed(checker, callee)
+                    && !checker.templates.uses.followed.contains(&callee)
+                    && seen.insert(callee)
+                {
                     checker.templates.uses.note_call(function, inst.result, checker.program[inst.loc].span, callee);
                     pending.push(callee);
                 }
             }
         }
+    }
+    if checker.reporter.errors() == errors {
+        checker.templates.uses.followed.extend(seen);
     }
 }
 

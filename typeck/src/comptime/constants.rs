@@ -36,6 +36,12 @@ pub(crate) struct Provenance {
     pub attribute: Option<Span>,
 }
 
+impl Constants {
+    pub fn forget_failures(&mut self) {
+        self.results.retain(|_, result| matches!(result, Memo::Done(Ok(_))));
+    }
+}
+
 impl super::Comptime {
     /// The value for which the argument of a constant's parameter stands.
     pub fn value_of(&self, argument: ClassId) -> Value {

@@ -71,6 +71,15 @@ impl Comptime {
         Comptime { options, ..Comptime::default() }
     }
 
+    /// So that whatever has failed is tried again when it is next needed, with a full budget, and reported again.
+    pub fn forget_failures(&mut self) {
+        self.budget = Budget::default();
+        self.answers.retain(|_, evaluation| evaluation.result.is_ok());
+        self.call_answers.retain(|_, evaluation| evaluation.result.is_ok());
+        self.endless_call_hooks.clear();
+        self.constants.forget_failures();
+    }
+
     pub fn embeds(&mut self) -> &mut Embeds {
         &mut self.embeds
     }

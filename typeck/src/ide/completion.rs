@@ -11,7 +11,7 @@ use super::notes::{Referent, Surroundings};
 use super::{Errand, Parses};
 use crate::code::{Source, Template};
 use crate::comptime::name_in;
-use crate::items::{Definition, Entity, Env, Items, Loader, SourcePath, Text, load_program};
+use crate::items::{Definition, Entity, Env, Extent, Items, Loader, SourcePath, Text, check_additions, load_program};
 use crate::{Checker, Options};
 
 /// What the caller of [`complete`] writes where the user is typing.
@@ -57,12 +57,30 @@ impl Checker {
         offset: u32,
         ask: impl FnOnce(&mut Describer, Surroundings) -> Vec<Description>,
     ) -> Option<Vec<Description>> {
+        self.ask_in_additions(offset, 0, |checker, span| checker.check_around(&[span]), ask)
+    }
+
+    /// Like `completions`, in an entry of a session, which has added what lies beyond `old`.
+    pub(crate) fn completions_in_entry(&mut self, offset: u32, old: Extent) -> Option<Vec<Description>> {
+        let check = |checker: &mut Checker, _| check_additions(checker, old, |_, _| {});
+        self.ask_in_additions(offset, old.templates, check, |describer, surroundings| {
+            describer.candidates(surroundings)
+        })
+    }
+
+    fn ask_in_additions(
+        &mut self,
+        offset: u32,
+        first_template: usize,
+        check_around: impl FnOnce(&mut Checker, Span),
+        ask: impl FnOnce(&mut Describer, Surroundings) -> Vec<Description>,
+    ) -> Option<Vec<Description>> {
         let span = Span { file: self.root_file(), start: offset, end: offset + CURSOR_NAME.len() as u32 };
         self.notes.place_cursor(span);
-        let holder = self.templates.ids().find(|&id| holds(&self.items, &self.templates[id], span));
+        let holder = self.templates.ids_from(first_template).find(|&id| holds(&self.items, &self.templates[id], span));
         holder.map(|template| self.template_body(template));
         let surroundings = self.notes.take_surroundings().or_else(|| {
-            self.check_around(&[span]);
+            check_around(self, span);
             self.notes.take_surroundings()
         })?;
         let viewer = holder.and_then(|template| self.templates[template].env.self_type);

@@ -133,7 +133,7 @@ impl<'a> Declarer<'a> {
         }
     }
 
-    fn declare_global(&mut self, binding: ast::Binding, positions: Vec<usize>) {
+    pub fn declare_global(&mut self, binding: ast::Binding, positions: Vec<usize>) {
         let global = self.checker.program.globals.push(Global {
             name: binding.name.symbol,
             ty: ClassId::OBJ,

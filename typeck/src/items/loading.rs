@@ -69,17 +69,17 @@ fn load(checker: &mut Checker, roots: Vec<(SourcePath, Text)>, loader: &dyn Load
     }
 }
 
-struct Search<'a> {
-    checker: &'a mut Checker,
-    loader: &'a dyn Loader,
-    is_root_strict: bool,
+pub(super) struct Search<'a> {
+    pub checker: &'a mut Checker,
+    pub loader: &'a dyn Loader,
+    pub is_root_strict: bool,
     /// The modules that have been met.
-    files: FxHashMap<PathBuf, ModuleId>,
-    library: FxHashMap<&'static str, ModuleId>,
+    pub files: FxHashMap<PathBuf, ModuleId>,
+    pub library: FxHashMap<&'static str, ModuleId>,
 }
 
 impl Search<'_> {
-    fn load_prelude(&mut self) {
+    pub fn load_prelude(&mut self) {
         let prelude = self.checker.items.new_scope(None);
         for module in jmf_stdlib::modules().iter().filter(|module| module.is_implicit()) {
             let text = Text { text: module.text.into(), problem: None };
@@ -90,7 +90,13 @@ impl Search<'_> {
         declare_kernel_package(self.checker);
     }
 
-    fn parse_module(&mut self, name: String, text: Text, is_library: bool, scope: ScopeId) -> (ModuleId, Vec<Item>) {
+    pub fn parse_module(
+        &mut self,
+        name: String,
+        text: Text,
+        is_library: bool,
+        scope: ScopeId,
+    ) -> (ModuleId, Vec<Item>) {
         let file = self.checker.program.sources.add(name, text.text, is_library);
         let is_incomplete = text.problem.is_some();
         let (items, exprs, diagnostics) = match text.problem {
@@ -125,7 +131,7 @@ impl Search<'_> {
         module
     }
 
-    fn load_imports(&mut self, module: ModuleId, from: &SourcePath, items: Vec<Item>) {
+    pub fn load_imports(&mut self, module: ModuleId, from: &SourcePath, items: Vec<Item>) {
         for item in &items {
             let Item::Import { path, span } = item else { continue };
             match grow_stack(|| self.import(from, path)) {

@@ -5,6 +5,7 @@
 
 mod class_declarations;
 mod declarations;
+mod entries;
 mod list_vocabulary;
 mod loading;
 mod paths;
@@ -19,18 +20,20 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use jmf_diagnostics::{FileId, Span};
+use jmf_diagnostics::{FileId, Span, Symbol};
 use jmf_grammar::ast::{Expr, ExprId, ExprKind, Literal, Statement};
 use jmf_ir::GlobalId;
+use rustc_hash::FxHashSet;
 
 pub(crate) use class_declarations::{ClassDecl, ClassDeclId};
 pub(crate) use declarations::KERNEL_PACKAGE;
+pub(crate) use entries::{Entries, LoadedEntry};
 pub use loading::{Loader, SourcePath, Text};
 pub(crate) use loading::{load_as_strict, load_program, load_programs};
 pub(crate) use privacy::MemberKind;
 pub(crate) use scopes::{Definition, Entity, Env, ScopeId, Visibility};
 pub(crate) use usage::Usage;
-pub(crate) use whole_program::check_program;
+pub(crate) use whole_program::{Extent, check_additions, check_program};
 
 use crate::Checker;
 use privacy::PrivateMembers;
@@ -82,6 +85,8 @@ pub(crate) struct Items {
     consts: IndexVec<ConstId, ConstDecl>,
     globals: IndexVec<GlobalId, GlobalDecl>,
     private_members: PrivateMembers,
+    /// The names that the operations and closures of a session's entries assign.
+    assigned_by_entries: FxHashSet<Symbol>,
 }
 
 impl Items {
@@ -94,7 +99,7 @@ impl Items {
     }
 
     pub fn is_strict(&self, file: FileId) -> bool {
-        self.modules.iter().any(|module| module.file == file && module.is_strict)
+        self.modules.binary_search_by_key(&file, |module| module.file).is_ok_and(|it| self.modules[it].is_strict)
     }
 
     pub fn has_literal(&self, file: FileId, text: &str) -> bool {

@@ -14,7 +14,8 @@ impl Checker {
     pub(crate) fn lookup(&mut self, env: &Env, name: Name) -> Option<Entity> {
         self.notes.offer(name, || Surroundings::Bare { env: env.clone(), locals: Vec::new(), class: None });
         let (definition, rival) = self.items.find_with_rival(env, name.symbol)?;
-        let Definition { entity, span, .. } = definition.clone();
+        let Definition { entity, span, .. } =
+            self.items.superseded(env, name, definition).unwrap_or(definition).clone();
         self.mention(name, || Referent::Global(entity.clone(), span));
         self.lints.use_global(env.module, span, name.span);
         let Some(rival) = rival else { return Some(entity) };

@@ -20,7 +20,7 @@ impl ScopeId {
 
 /// The names of a file or a package.
 pub(super) struct Scope {
-    parent: Option<ScopeId>,
+    pub parent: Option<ScopeId>,
     pub names: IndexMap<Symbol, Definition, FxBuildHasher>,
 }
 

@@ -52,6 +52,9 @@ impl Items {
     /// Whether any code but the statements of a file assigns a variable of the global's name.
     pub fn is_assigned_by_operation(&mut self, global: GlobalId) -> bool {
         let (name, home) = (self.globals[global].binding.name.symbol, self.globals[global].env.module);
+        if self.assigned_by_entries.contains(&name) {
+            return true;
+        }
         let known = self.globals[global].is_shared.unwrap_or_else(|| {
             self.run_order.clone().into_iter().any(|module| {
                 let can_see = module == home || self[module].imports.contains(&home);
@@ -61,7 +64,7 @@ impl Items {
         *self.globals[global].is_shared.insert(known)
     }
 
-    fn assigns_outside_statements(&mut self, module: ModuleId, name: Symbol) -> bool {
+    pub(super) fn assigns_outside_statements(&mut self, module: ModuleId, name: Symbol) -> bool {
         let (usage, module) = (self.usage(module), &self[module]);
         let span = |statement: &Statement| match statement {
             Statement::Expr(value) | Statement::Destructure { value, .. } => module.exprs[*value].span,

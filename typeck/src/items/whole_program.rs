@@ -1,6 +1,6 @@
 //! Asks every question about the user's files, so that each error is found whether or not the program would meet it.
 
-use jmf_ir::{Applied, ClassId, ClassKind, TemplateId, Value};
+use jmf_ir::{Applied, ClassId, ClassKind, GlobalId, TemplateId, Value};
 use rustc_hash::FxHashSet;
 
 use super::ModuleId;
@@ -12,17 +12,44 @@ use crate::code::{Template, check_instances, start_with_statements};
 use crate::families::check_coverage;
 use crate::lints::lint;
 
-pub(crate) fn check_program(checker: &mut Checker) {
-    let items = &checker.items;
-    let modules: Vec<_> = items.run_order.iter().copied().filter(|&module| !items[module].is_library).collect();
-    let statements = Sweep { checker }.check_modules(&modules);
-    if checker.errand.is_whole() && !statements.is_empty() {
-        start_with_statements(checker, statements);
+/// How much of each thing a program has.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Extent {
+    pub modules_run: usize,
+    pub templates: usize,
+    pub class_decls: usize,
+    pub classes: usize,
+    pub globals: usize,
+}
+
+impl Extent {
+    pub fn of(Checker { items, templates, program, .. }: &Checker) -> Self {
+        Extent {
+            modules_run: items.run_order.len(),
+            templates: templates.count(),
+            class_decls: items.classes.len(),
+            classes: program.classes.len(),
+            globals: items.globals.len(),
+        }
     }
-    check_instances(checker);
+}
+
+pub(crate) fn check_program(checker: &mut Checker) {
+    check_additions(checker, Extent::default(), start_with_statements);
+}
+
+/// Checks what the program has gained since it had this extent. `start` is given the statements of the new files.
+pub(crate) fn check_additions(checker: &mut Checker, old: Extent, start: impl FnOnce(&mut Checker, Vec<TemplateId>)) {
+    let (items, new) = (&checker.items, &checker.items.run_order[old.modules_run..]);
+    let modules: Vec<_> = new.iter().copied().filter(|&module| !items[module].is_library).collect();
+    let statements = Sweep { checker, old }.check_modules(&modules);
+    if checker.errand.is_whole() && !statements.is_empty() {
+        start(checker, statements);
+    }
+    check_instances(checker, old.templates);
     check_coverage(checker);
-    Sweep { checker }.finish_made_classes();
-    for global in checker.items.globals.indices() {
+    Sweep { checker, old }.finish_made_classes();
+    for global in (old.globals..checker.items.globals.len()).map(GlobalId::new) {
         if !checker.errand.covers(checker.items.binding_of(global).name.span) {
             continue;
         }
@@ -38,13 +65,15 @@ impl Checker {
     /// Checks the library modules that the program has loaded, and not only what it uses of them.
     pub fn check_library(&mut self) {
         let modules: Vec<_> = self.items.modules.indices().filter(|&module| self.items[module].is_library).collect();
-        Sweep { checker: self }.check_modules(&modules);
+        Sweep { checker: self, old: Extent::default() }.check_modules(&modules);
         check_coverage(self);
     }
 }
 
 struct Sweep<'a> {
     checker: &'a mut Checker,
+    /// What has been checked before.
+    old: Extent,
 }
 
 impl Sweep<'_> {
@@ -59,7 +88,7 @@ impl Sweep<'_> {
         scripts.retain(|&module| self.checker.errand.covers_statements(self.checker.items[module].file));
         let mains: Vec<_> = scripts.into_iter().map(|module| self.checker.check_statements(module)).collect();
         let wanted: FxHashSet<_> = modules.iter().collect();
-        for template in self.checker.templates.ids() {
+        for template in self.checker.templates.ids_from(self.old.templates) {
             let Template { span, ref env, .. } = self.checker.templates[template];
             if wanted.contains(&env.module) && self.checker.errand.covers(span) {
                 self.checker.template_body(template).ok();
@@ -72,7 +101,7 @@ impl Sweep<'_> {
                     .for_each(|param| _ = self.checker.bound_of(param));
             }
         }
-        for decl in self.checker.items.classes.indices() {
+        for decl in (self.old.class_decls..self.checker.items.classes.len()).map(ClassDeclId::new) {
             let ClassDecl { name, ref env, .. } = *self.checker.items[decl];
             if wanted.contains(&env.module) && self.checker.errand.covers(name.span) {
                 self.check_class(decl);
@@ -115,8 +144,9 @@ impl Sweep<'_> {
 
     /// Classes that compile-time code made and never used are part of the executable all the same.
     fn finish_made_classes(&mut self) {
-        let mut next = ClassId::OBJ;
+        let mut next = ClassId::OBJ.max(ClassId::new(self.old.classes));
         while next < self.checker.program.classes.next_idx() && !self.checker.types.has_met_too_deep_type() {
+            let faults = self.checker.reporter.faults();
             let is_metaclass_application =
                 matches!(self.checker.program[next].kind, ClassKind::Applied(Applied::Metaclass(_), _))
                     && self.checker.program.nullable_element(next).is_none_or(|_| self.checker.program[next].is_value);
@@ -127,6 +157,9 @@ impl Sweep<'_> {
                 check_stacking(self.checker, next);
             }
             self.checker.check_class_arguments(next);
+            if self.checker.reporter.faults() > faults {
+                self.checker.classes.note_fault(next);
+            }
             next += 1;
         }
     }

@@ -29,6 +29,7 @@ pub(crate) struct Reporter {
     /// A hook may warn of several things at one place, so its message counts too.
     reported: FxHashSet<(Span, Id, Option<String>)>,
     errors: usize,
+    faults: usize,
     cycles: usize,
     blame: Option<Span>,
     silencers: Silencers,
@@ -45,6 +46,7 @@ impl Reporter {
         if !diagnostic.is_error() && self.silencers.covers(sources, &diagnostic) {
             return;
         }
+        self.faults += usize::from(diagnostic.is_error());
         let wording = (diagnostic.id == Id::HookWarning).then(|| diagnostic.message.clone());
         if self.reported.insert((diagnostic.span, diagnostic.id, wording)) {
             self.errors += usize::from(diagnostic.is_error());
@@ -55,6 +57,17 @@ impl Reporter {
 
     pub fn errors(&self) -> usize {
         self.errors
+    }
+
+    /// Like `errors`, but it also counts those that were found again.
+    pub fn faults(&self) -> usize {
+        self.faults
+    }
+
+    /// Lets each fault be reported once more, with hints. That there has been an error stays known.
+    pub fn start_afresh(&mut self) {
+        self.reported.clear();
+        self.errors = self.errors.min(1);
     }
 
     /// Where the errors that have not been taken start in this file, in order.

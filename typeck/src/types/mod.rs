@@ -66,6 +66,12 @@ impl Types {
         self.checked_classes > 0
     }
 
+    /// For a program that grows. `end_checking` must follow.
+    pub fn resume_checking(&mut self) {
+        (self.checked_classes, self.has_met_too_deep_type) = (0, false);
+        self.applications.clear();
+    }
+
     pub fn end_checking(&mut self, program: &Program) {
         self.checked_classes = program.classes.len();
     }
