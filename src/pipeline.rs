@@ -56,6 +56,15 @@ impl Compilation {
         Self::check_by(jmf_typeck::check_with_marks, FileLoader::default(), path, rules, |_| {})
     }
 
+    /// Like `check_for`, for an executable that a debugger can step through.
+    pub fn check_for_debugger(processor: jmf_ir::Processor, path: &Path, rules: Rules) -> Outcome<Self> {
+        let folder = std::env::current_dir().map_err(|error| Failure::io("cannot find the current folder", &error))?;
+        let check = |root, text, loader: &dyn Loader, options| {
+            jmf_typeck::check_for_debugger((processor, folder), root, text, loader, options)
+        };
+        Self::check_by(check, FileLoader::default(), path, rules, output::remark)
+    }
+
     pub fn check_with(loader: FileLoader, path: &Path, rules: Rules) -> Outcome<Self> {
         Self::check_by(jmf_typeck::check, loader, path, rules, output::remark)
     }

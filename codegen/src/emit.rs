@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use crate::checks::Checks;
 use crate::classes::Classes;
+use crate::debug::{self, Places};
 use crate::image::Image;
 use crate::lines::{self, Lines};
 use crate::lower::{self, Unit};
@@ -29,6 +30,7 @@ struct Compiled<'a> {
     relocations: Vec<ModuleReloc>,
     sites: Vec<Site>,
     lines: Lines<'a>,
+    places: Option<Places>,
     listing: String,
 }
 
@@ -50,6 +52,7 @@ pub fn compile(program: &Program, executable: &Executable, options: &Options) ->
         .collect();
 
     let (mut metadata, mut listing, mut lines) = (Metadata::default(), String::new(), Vec::new());
+    let mut places = Vec::new();
     for function in compiled {
         let function = function?;
         let symbol = unit.symbols.function(program, function.id);
@@ -59,12 +62,16 @@ pub fn compile(program: &Program, executable: &Executable, options: &Options) ->
         metadata.add_function(program, symbol, function.sites);
         listing += &function.listing;
         lines.push((symbol, function.lines));
+        places.push((function.id, function.places));
     }
     define_main(&mut module, &unit.symbols)?;
     image_data.define(&mut module, unit.symbols.image)?;
     metadata.finish(&unit).define(&mut module, unit.symbols.metadata)?;
     let mut product = module.finish();
-    lines::add_table(&mut product, &lines)?;
+    match &program.debugging {
+        Some(debugging) => debug::describe(&mut product, &unit, debugging, &places)?,
+        None => lines::add_table(&mut product, &lines)?,
+    }
     Ok(Object { bytes: product.emit().map_err(Error::internal)?, libraries: Libraries::of(executable), listing })
 }
 
@@ -81,7 +88,7 @@ fn compile_function<'a>(
     context.set_disasm(options.listing == Some(Listing::Asm));
     let mut builder = FunctionBuilder::new(&mut context.func, builder_context);
     let function = &unit.executable.functions[&id];
-    let checks = lower::lower(unit, function, &mut builder);
+    let (checks, shadows) = lower::lower(unit, function, &mut builder);
     builder.finalize(isa.frontend_config());
     context
         .compile(isa, &mut ControlPlane::default())
@@ -97,16 +104,21 @@ fn compile_function<'a>(
     });
     let listing = listing.unwrap_or_default();
     let finished = MachineCode::finish(unit, code, &checks)?;
+    let sites: Vec<_> = sites(code, &checks).chain(finished.sites).collect();
+    let place = |shadows| Places::of(unit.program, (id, function), (code, finished.bytes.len()), &sites, &shadows);
     let mut compiled = Compiled {
         id,
+        places: shadows.and_then(place),
         relocations: relocations.chain(finished.relocations).collect(),
-        sites: sites(code, &checks).chain(finished.sites).collect(),
+        sites,
         lines: Lines::of(unit.program, code, &checks),
         code: finished.bytes,
         listing,
     };
     // Whatever holds an offset into the code must follow it there, or the code must stay as it is.
-    if let Some((tightened, offsets)) = (unit.target.tighten)(&compiled.code, &context.func, code) {
+    if compiled.places.is_none()
+        && let Some((tightened, offsets)) = (unit.target.tighten)(&compiled.code, &context.func, code)
+    {
         compiled.replace_code(tightened, &offsets);
     }
     Ok(compiled)

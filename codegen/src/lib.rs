@@ -4,6 +4,7 @@ mod checks;
 mod classes;
 pub mod cross;
 mod data;
+mod debug;
 mod dispatch;
 mod emit;
 mod error;

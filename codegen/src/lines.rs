@@ -3,7 +3,7 @@
 use cranelift_codegen::CompiledCode;
 use cranelift_module::FuncId;
 use cranelift_object::ObjectProduct;
-use cranelift_object::object::write::Relocation;
+use cranelift_object::object::write::{Object, Relocation, SymbolId};
 use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 use gimli::write::{
     Address, AttributeValue, DwarfUnit, EndianVec, LineProgram, LineString, RelocateWriter, RelocationTarget, Sections,
@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 use crate::Error;
 use crate::checks::Checks;
 
-const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
+pub const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
 
 /// Where the code of each line starts in one function.
 pub struct Lines<'a> {
@@ -88,10 +88,15 @@ pub fn add_table(product: &mut ObjectProduct, functions: &[(FuncId, Lines)]) -> 
     root.set(gimli::DW_AT_name, AttributeValue::String(first_file.into()));
     root.set(gimli::DW_AT_low_pc, AttributeValue::Address(address(0)));
     root.set(gimli::DW_AT_high_pc, AttributeValue::Udata(end));
+    add_sections(&mut product.object, dwarf, &[base])
+}
+
+/// An `Address::Symbol` is an index into `symbols`.
+pub fn add_sections(object: &mut Object, mut dwarf: DwarfUnit, symbols: &[SymbolId]) -> Result<(), Error> {
     let mut sections = Sections::new(Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
     dwarf.write(&mut sections).map_err(Error::internal)?;
 
-    let (object, mut ids) = (&mut product.object, FxHashMap::default());
+    let mut ids = FxHashMap::default();
     sections.for_each(|name, section| {
         if !section.bytes.slice().is_empty() {
             let id = object.add_section(Vec::new(), name.name().into(), SectionKind::Debug);
@@ -103,7 +108,7 @@ pub fn add_table(product: &mut ObjectProduct, functions: &[(FuncId, Lines)]) -> 
     sections.for_each(|name, section| {
         section.relocations.iter().try_for_each(|relocation| {
             let symbol = match relocation.target {
-                RelocationTarget::Symbol(_) => base,
+                RelocationTarget::Symbol(index) => symbols[index],
                 RelocationTarget::Section(target) => object.section_symbol(ids[&target]),
             };
             let (kind, encoding) = (RelocationKind::Absolute, RelocationEncoding::Generic);

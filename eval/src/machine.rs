@@ -208,7 +208,6 @@ impl<'world, 'rules> Machine<'world, 'rules> {
             Op::CheckMutable(message) if self.is_frozen(args[0])? => {
                 self.call_library(KnownFunction::FailFrozen, &[Value::Object(message)])
             }
-            Op::CheckNull(_) | Op::CheckMutable(_) => Ok(Value::Null),
             // The program may never make this call, so it is left for the program to count.
             Op::Mark if matches!(self.rules, Rules::Folding(_)) => Err(Cause::NotConstant.into()),
             Op::Mark => {
@@ -218,6 +217,9 @@ impl<'world, 'rules> Machine<'world, 'rules> {
                 Ok(Value::Null)
             }
             Op::Probe(_) | Op::Seldom | Op::Vector(..) => unreachable!("only the optimiser sees {:?}", inst.op),
+            // A breakpoint in a call that was made ahead of time would never be met.
+            Op::Debug(_) if matches!(self.rules, Rules::Folding(_)) => Err(Cause::NotConstant.into()),
+            Op::CheckNull(_) | Op::CheckMutable(_) | Op::Debug(_) => Ok(Value::Null),
             Op::Narrow(_) | Op::Closure(_) | Op::Allocate(_) | Op::Staged(_) => {
                 unreachable!("{:?} outside a template", inst.op)
             }

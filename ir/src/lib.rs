@@ -2,6 +2,7 @@
 
 mod builder;
 mod class;
+mod debugging;
 mod executable;
 mod flags;
 mod function;
@@ -28,6 +29,7 @@ pub mod cfg;
 
 pub use builder::{Builder, Checkpoint};
 pub use class::{Applied, Attribute, Class, ClassId, ClassKind, Code, Operation, Stage, TemplateId};
+pub use debugging::{Debugging, Local, LocalId, Marker};
 pub use executable::{Executable, Fault, Import, Outside};
 pub use flags::FunctionFlags;
 pub use function::{Args, Block, BlockId, Edge, Function, Inst, Term, ValueId};

@@ -74,6 +74,9 @@ pub enum Op {
     /// Raises `Fault::Frozen` with this string if the object is frozen. All objects of the image are.
     CheckMutable(ObjectId),
 
+    /// Only in a build for a debugger.
+    Debug(crate::Marker),
+
     /// Only in templates.
     Staged(Staged),
 
@@ -120,6 +123,7 @@ impl Op {
             Op::Convert | Op::Assume(_) | Op::BufferLength => Effect::Guarded,
             Op::Load(_) | Op::LoadCell(_) | Op::LoadElement(_) | Op::LoadGlobal(_) => Effect::Reads,
             Op::Make(_) | Op::MakeBuffer(_) | Op::Closure(_) | Op::Allocate(_) => Effect::Allocates,
+            Op::Debug(_) => Effect::External,
             Op::CheckNull(_) | Op::Narrow(_) => Effect::Checks,
             Op::Store(_) | Op::StoreCell(_) | Op::StoreElement(_) | Op::StoreGlobal(_) => Effect::Writes,
             Op::CheckMutable(_) | Op::Call(_) | Op::Dispatch(_) | Op::Access(_) | Op::Cast(_) | Op::Apply(_) => {

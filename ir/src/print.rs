@@ -88,6 +88,10 @@ impl Program {
             Op::Allocate(class) => format!("allocate {}", self[class].name),
             Op::Access(selector) => format!("access {}", self.describe_selector(selector)),
             Op::Staged(_) => "staged".into(),
+            Op::Debug(crate::Marker::Line) => "line".into(),
+            Op::Debug(crate::Marker::Holds(local, _)) => {
+                format!("local {}", self.debugging.as_ref().map_or("", |it| it.local(local).name.as_str()))
+            }
             Op::Cast(_) => "cast".into(),
             Op::Apply(_) => "apply".into(),
             Op::Skip(_) => "skip".into(),

@@ -83,6 +83,8 @@ pub struct Program {
     pub probes: Option<Probes>,
     /// Only while coverage is measured: the empty span of each `Op::Mark`, and how often the evaluator has passed it.
     pub marks: Option<FxHashMap<Span, u64>>,
+    /// Only in a build for a debugger.
+    pub debugging: Option<crate::Debugging>,
     pub(crate) type_lists: IndexSet<Arc<[ClassId]>, FxBuildHasher>,
     pub(crate) classes_by_kind: FxHashMap<ClassKind, ClassId>,
     pub(crate) known_classes: FxHashMap<KnownClass, ClassId>,
@@ -111,6 +113,7 @@ impl Default for Program {
             sites: FxHashMap::default(),
             probes: None,
             marks: None,
+            debugging: None,
             type_lists: TypeList::predefined().into_iter().collect(),
             classes_by_kind: [(ClassKind::List(ClassId::OBJ), ClassId::LIST)].into_iter().collect(),
             known_classes: FxHashMap::default(),

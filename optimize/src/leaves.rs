@@ -28,6 +28,9 @@ pub(crate) fn inline(program: &mut Program, executable: &mut Executable) {
     let mut chosen: FxHashMap<(SelectorId, ClassId), Vec<Leaf>> = FxHashMap::default();
     let mut changed = Vec::new();
     for (&id, function) in &executable.functions {
+        if program.is_debugged(id) {
+            continue;
+        }
         let mut copy = None;
         // From the end, so that the places of the others stay as they are.
         for (block, position, selector) in hot_dispatches(executable, id, function).into_iter().rev() {
@@ -72,7 +75,7 @@ fn choose(program: &Program, executable: &Executable, selector: SelectorId, ty: 
     if matches!(ty, ClassId::OBJ | ClassId::DYN) || table.len() > MOST_CLASSES {
         return Vec::new();
     }
-    let entries = table.iter().filter(|&&(class, _)| has_type(program, class, ty));
+    let entries = table.iter().filter(|&&(class, target)| has_type(program, class, ty) && !program.is_debugged(target));
     let targets = entries.map(|(class, target)| (*class, executable.functions[target].clone()));
     let mut leaves: Vec<Leaf> = targets.filter(|(_, code)| is_leaf(code)).collect();
     leaves.sort_by_key(|(_, code)| passes::size(code));

@@ -194,6 +194,9 @@ impl<'w> Optimizer<'w> {
         let mut record = Record::default();
         let source = self.source(id);
         let mut function = specialise::specialise(self, id, &source, &mut record);
+        if self.program().is_debugged(id) {
+            return Compiled { size: usize::MAX, function: Arc::new(function), record };
+        }
         self.simplify(id, &mut function, &mut record);
         self.unfold_recursion(id, &mut function, &mut record);
         record.open_calls = specialise::open_calls(self, id, &function);
@@ -216,7 +219,7 @@ impl<'w> Optimizer<'w> {
         use rayon::prelude::*;
         let (program, summaries) = (self.program(), &self.summaries);
         let users = passes::sole_users(executable);
-        let functions: Vec<_> = executable.functions.iter_mut().collect();
+        let functions: Vec<_> = executable.functions.iter_mut().filter(|(id, _)| !program.is_debugged(**id)).collect();
         let polished = functions.into_par_iter().map(|(&id, function)| {
             let function = Arc::make_mut(function);
             if specialise::runs_once(program, id) {

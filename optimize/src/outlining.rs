@@ -31,7 +31,7 @@ struct Region {
 pub(crate) fn cut_huge_functions(program: &mut Program, executable: &mut Executable) {
     let mut pieces = Vec::new();
     for (&id, function) in &mut executable.functions {
-        if function.blocks.iter().map(size).sum::<usize>() > 2 * SMALLEST_PIECE {
+        if function.blocks.iter().map(size).sum::<usize>() > 2 * SMALLEST_PIECE && !program.is_debugged(id) {
             cut(Arc::make_mut(function), |piece| {
                 let info = FunctionInfo { signature: None, body: None, ..program[id] };
                 let piece_id = program.functions.push(info);

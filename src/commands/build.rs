@@ -34,6 +34,9 @@ pub struct Args {
     /// Inline, dispatch and lay out code as suits the run that `jmf profile --format json` recorded in this file
     #[arg(long, value_name = "PROFILE")]
     profile: Option<PathBuf>,
+    /// Let gdb step through the program and print its variables; it runs more slowly
+    #[arg(long, short = 'g', conflicts_with_all = ["deny_dynamic", "profile"])]
+    debug: bool,
     /// Write a listing instead of an executable
     #[arg(long, value_enum, value_name = "LISTING")]
     emit: Option<Emit>,
@@ -79,7 +82,8 @@ pub fn execute(args: Args) -> Outcome {
         )));
     }
     let processor = args.target.map(|target| target.processor).unwrap_or_default();
-    let mut compilation = Compilation::check_for(processor, &args.file, args.rules)?;
+    let check = if args.debug { Compilation::check_for_debugger } else { Compilation::check_for };
+    let mut compilation = check(processor, &args.file, args.rules)?;
     compilation.report()?;
     if let Some(profile) = &args.profile {
         if args.output.as_deref().map(identity) == Some(identity(profile)) {

@@ -22,6 +22,7 @@ pub const BUILD: &str = "\
 Examples:
   jmf build sort.jmf                Write ./sort
   jmf build sort.jmf -o bin/sort    Choose the place
+  jmf build sort.jmf --debug        Prepare it for gdb
   jmf build sort.jmf --emit asm     Read the machine code";
 
 pub const RUN: &str = "\

@@ -46,8 +46,8 @@ impl Workspace {
     pub fn explain(&mut self, code: &str) -> Outcome {
         let Some(entry) = self.check(code) else { return Ok(()) };
         let (own, named) = (self.session.file(&entry), self.session.files_mentioned(&entry));
-        let (start, options) = (self.session.program_for(&entry), jmf_optimize::Options { specialize: true });
-        let mut sites = jmf_optimize::optimize(&mut self.session.checker, start, options).sites;
+        let start = self.session.program_for(&entry);
+        let mut sites = jmf_optimize::sites(&mut self.session.checker, start);
         if self.report() {
             return Ok(());
         }

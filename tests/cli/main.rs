@@ -7,6 +7,7 @@ mod code_size;
 mod collector;
 mod compare;
 mod copies;
+mod debugging;
 mod diagram;
 mod doc;
 mod embed;

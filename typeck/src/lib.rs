@@ -58,6 +58,23 @@ pub fn check_with_marks(root: SourcePath, text: Text, loader: &dyn Loader, optio
     checker
 }
 
+/// Like [`check_for`], and marks the lines and the variables of the user's code. The names of its files lead from
+/// `folder`.
+pub fn check_for_debugger(
+    (processor, folder): (Processor, std::path::PathBuf),
+    root: SourcePath,
+    text: Text,
+    loader: &dyn Loader,
+    options: Options,
+) -> Checker {
+    let mut checker = Checker::new(options);
+    checker.program.processor = processor;
+    checker.program.debugging = Some(jmf_ir::Debugging::in_folder(folder));
+    items::load_program(&mut checker, root, text, loader);
+    items::check_program(&mut checker);
+    checker
+}
+
 /// Like [`check`], as if the file started with `strict;`. What it imports stays as it is.
 pub fn check_as_strict(root: SourcePath, text: Text, loader: &dyn Loader, options: Options) -> Checker {
     let mut checker = Checker::new(options);

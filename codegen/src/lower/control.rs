@@ -97,6 +97,7 @@ impl<'a> Lowering<'a, '_> {
         };
         self.state.loaded.retain(|&value| roots.is_live_in(id, value));
 
+        self.clear_shadows(id);
         let mut registers = Registers::from_slice(self.builder.block_params(self.blocks[id])).into_iter();
         for &param in &self.function.blocks[id].params {
             let count = leaves(self.program, self.ty(param)).len();

@@ -153,5 +153,6 @@ impl Lowering<'_, '_> {
             let entry = UserStackMapEntry { ty: types::I64, slot: self.homes, offset: 8 * home };
             self.builder.func.dfg.append_user_stack_map_entry(call, entry);
         }
+        self.map_shadows(call);
     }
 }

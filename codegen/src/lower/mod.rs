@@ -9,6 +9,7 @@ mod conversions;
 mod faults;
 mod fields;
 mod frame;
+mod markers;
 mod memory;
 mod prims;
 mod probes;
@@ -31,6 +32,7 @@ pub use prims::routine_of;
 use crate::Target;
 use crate::checks::Checks;
 use crate::classes::Classes;
+use crate::debug::Shadows;
 use crate::image::Image;
 use crate::roots::{Roots, Source};
 use crate::symbols::{Symbols, signature};
@@ -72,9 +74,11 @@ struct Lowering<'a, 'b> {
     changes: rewrites::Changes,
     faults: faults::Faults,
     checks: Checks,
+    /// Only where the function has markers.
+    shadows: Option<Shadows>,
 }
 
-pub fn lower(unit: &Unit, function: &Function, builder: &mut FunctionBuilder) -> Checks {
+pub fn lower(unit: &Unit, function: &Function, builder: &mut FunctionBuilder) -> (Checks, Option<Shadows>) {
     let roots = Roots::new(unit.program, function);
     builder.func.signature = signature(unit.program, function);
     // Cranelift keeps locations as distances from this one, and takes a distance of -1 to mean "none".
@@ -99,12 +103,13 @@ pub fn lower(unit: &Unit, function: &Function, builder: &mut FunctionBuilder) ->
         changes: rewrites::find(unit.program, function),
         faults: faults::Faults::default(),
         checks: Checks::default(),
+        shadows: Shadows::plan(unit.program, function, builder),
         builder,
     };
     lowering.lower_blocks();
     lowering.emit_faults();
     lowering.builder.seal_all_blocks();
-    lowering.checks
+    (lowering.checks, lowering.shadows)
 }
 
 impl<'b> Lowering<'_, 'b> {
@@ -144,6 +149,7 @@ impl<'b> Lowering<'_, 'b> {
                 let buffer = self.scalar(inst.args[0]);
                 smallvec![self.length(buffer)]
             }
+            Op::Debug(marker) => return self.mark(marker, inst),
             Op::CheckNull(message) => return self.check_null(inst, message),
             Op::CheckMutable(message) => return self.check_mutable(inst, message),
             Op::Narrow(_)

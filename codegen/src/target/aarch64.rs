@@ -22,6 +22,7 @@ pub const TARGET: Target = Target {
     // Cranelift's name for AAPCS64. `Tail` starts at x2.
     routine_convention: CallConv::SystemV,
     c: CConvention { words: 8, float_results: 4, is_relayed: true },
+    frame_pointer: gimli::AArch64::X29,
     add_stubs,
     tighten: |_, _, _| None,
 };

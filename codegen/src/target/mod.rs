@@ -41,6 +41,8 @@ pub struct Target {
     /// It takes arguments and gives results where C does.
     routine_convention: CallConv,
     pub(crate) c: CConvention,
+    /// As DWARF numbers it.
+    pub(crate) frame_pointer: gimli::Register,
     add_stubs: code::AddStubs,
     pub(crate) tighten: offsets::Tighten,
 }
@@ -96,6 +98,11 @@ impl Target {
             isa.enable(feature).map_err(Error::internal)?;
         }
         isa.finish(settings::Flags::new(flags)).map_err(Error::internal)
+    }
+
+    /// Whether a function of the program leaves a result of one register where C would.
+    pub(crate) fn returns_like_c(&self) -> bool {
+        self.routine_convention == CallConv::Tail
     }
 
     pub(crate) fn convention_of(&self, routine: Routine) -> CallConv {

@@ -9,6 +9,8 @@ use crate::report::Verdict;
 
 /// Up to this many class tests are cheaper than a call through a table, and let the accessors be inlined.
 const MOST_TESTS: usize = 3;
+/// A table may lead to an accessor, which a debugger would step over with all that it calls.
+const MOST_TESTS_WHEN_DEBUGGED: usize = 32;
 
 impl Specialiser<'_, '_> {
     pub fn access(&mut self, selector: SelectorId, operands: &[ValueId], is_site: bool) -> ValueId {
@@ -152,7 +154,8 @@ impl Specialiser<'_, '_> {
         }
         let tests = count - groups.last().map_or(0, |group| group.classes.len());
         let is_rare = self.context.is_doomed || self.context.is_rare && !self.context.is_in_loop;
-        let is_too_many = tests > if is_rare { 0 } else { MOST_TESTS };
+        let most_tests = if self.context.is_debugged { MOST_TESTS_WHEN_DEBUGGED } else { MOST_TESTS };
+        let is_too_many = tests > if is_rare { 0 } else { most_tests };
         if is_site || !is_too_many {
             self.assume(Assumption::Receivers(ty, count));
         }

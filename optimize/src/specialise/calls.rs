@@ -18,7 +18,7 @@ impl Specialiser<'_, '_> {
     }
 
     pub fn call(&mut self, callee: FuncId, args: &[ValueId]) -> ValueId {
-        if self.code.current().is_none() {
+        if self.code.current().is_none() || self.program().is_debugged(callee) {
             return self.leave_call(callee, args);
         }
         if let Some(result) = self.fused_call(callee, args).or_else(|| self.shortcut_for_accessor(callee, args)) {
@@ -199,6 +199,9 @@ impl Specialiser<'_, '_> {
     }
 
     fn call_optimised(&mut self, callee: FuncId, args: &[ValueId]) -> ValueId {
+        if self.program().is_debugged(callee) {
+            return self.leave_call(callee, args);
+        }
         let Some(compiled) = self.optimizer.compiled(callee) else { return self.leave_call(callee, args) };
         self.record.uses.insert(callee);
         if matches!(self.program()[callee].origin, Origin::Accessor { .. }) {

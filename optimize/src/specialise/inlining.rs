@@ -165,7 +165,12 @@ impl Inliner {
         };
         let is_fresh = |(&arg, &param): (&Argument, _)| arg.is_closure() || arg == Argument::Box && is_opened(param);
         let is_recursive = || function.insts().any(|inst| inst.op == Op::Call(id));
+        let leads_to_user = || {
+            let is_users = |op| matches!(op, Op::Call(callee) if program.is_debugged(callee));
+            args.iter().any(|arg| arg.is_closure()) || function.insts().any(|inst| is_users(inst.op))
+        };
         let limit = || match context {
+            Context { is_debugged: true, .. } if !is_recursive() && leads_to_user() => FOR_A_FRESH_ARGUMENT,
             _ if self.size > LARGEST_CALLER || is_recursive() || lists_members(program, id) => ALWAYS,
             Context { is_rare: true, is_in_loop: false, .. } => ALWAYS,
             _ if args.iter().zip(function.params()).any(is_fresh) => FOR_A_FRESH_ARGUMENT,

@@ -70,6 +70,8 @@ struct Context {
     is_reflective: bool,
     /// It is part of a chain of closures.
     is_fusing: bool,
+    /// A debugger steps through it, and can follow a call into the user's code only if no other frame is in between.
+    is_debugged: bool,
 }
 
 /// Whether these are a file's top-level statements, or the code that starts them.
@@ -81,7 +83,8 @@ pub(crate) fn specialise(optimizer: &mut Optimizer, id: FuncId, source: &Functio
     let mut specialiser = Specialiser::new(optimizer, id, source, record);
     if let Origin::Instance { .. } = specialiser.program()[id].origin {
         specialiser.context.is_specialising = specialiser.program().flags(id).contains(FunctionFlags::GENERATED);
-        specialiser.context.is_reflective = reflection::is_reflective(specialiser.optimizer, source);
+        specialiser.context.is_reflective =
+            !specialiser.context.is_debugged && reflection::is_reflective(specialiser.optimizer, source);
     }
     specialiser.run(source, Stage::Checked)
 }
@@ -108,6 +111,7 @@ impl<'a, 'w> Specialiser<'a, 'w> {
         let params: Vec<_> = source.params().iter().map(|&param| source.types[param]).collect();
         let program = optimizer.program();
         let (context, is_hook) = match program[id].origin {
+            _ if program.is_debugged(id) => (Context { is_debugged: true, ..Context::default() }, false),
             Origin::Instance { .. } => {
                 let (is_rare, is_beside_loop) = (inlining::is_rare(program, id, source.result), cfg::has_loops(source));
                 (Context { is_rare, is_beside_loop, ..Context::default() }, false)

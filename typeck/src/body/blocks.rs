@@ -30,7 +30,9 @@ impl Body<'_> {
                     Statement::Expr(expr) => _ = body.expr(*expr, Want::Nothing),
                     Statement::Variable(binding) => body.bind(binding),
                     Statement::Destructure { pattern, value } => {
-                        for (name, value) in body.destructure(pattern, *value) {
+                        let parts = body.destructure(pattern, *value);
+                        body.mark_end_of_value(*value);
+                        for (name, value) in parts {
                             body.declare_once(name, value);
                         }
                     }

@@ -70,6 +70,7 @@ impl Body<'_> {
         let mut inner = Frame::new(format!("{keyword} in {name}").into());
         inner.facts = self.lasting_facts();
         self.outer_frames.push(std::mem::replace(&mut self.frame, inner));
+        self.begin_marking();
         self.at(span);
         let result = self.scoped(span.end, work);
         let Some(outer) = self.outer_frames.pop() else { unreachable!("the frame was pushed above") };
@@ -115,6 +116,7 @@ impl Body<'_> {
     }
 
     pub(super) fn closure_function(&mut self, mut frame: Frame, result: ClassId, span: Span) -> jmf_ir::FuncId {
+        self.mark_captures(&mut frame);
         frame.code.function.result = result;
         let function = frame.code.finish();
         self.is_broken |= function.types.raw.contains(&ClassId::UNKNOWN);
@@ -122,6 +124,7 @@ impl Body<'_> {
         let id =
             self.checker.templates.add(frame.name, span, &self.env, Source::Closure { captures: frame.captures.len() });
         self.checker.templates.set_flags(&mut self.checker.program, id, self.closure_flags);
+        self.end_marking(frame.marking, id);
         self.checker.templates.define_closure(id, &self.type_params, function, !self.is_broken);
         self.checker.exact_instance(id, &self.type_params)
     }

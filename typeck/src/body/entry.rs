@@ -33,6 +33,9 @@ fn lower_source(checker: &mut Checker, template: TemplateId) -> Option<Function>
     }
     body.frame.code.function.result = declared.result_type();
     body.at(body.checker.templates[template].span);
+    if body.is_worth_stepping_into(&source) {
+        body.begin_marking();
+    }
     let receiver = declared.receiver.map(|class| body.receive(template, class));
 
     match source {
@@ -63,6 +66,7 @@ fn lower_source(checker: &mut Checker, template: TemplateId) -> Option<Function>
         Source::Main => body.main(),
         Source::Closure { .. } | Source::Generated(_) => return None,
     }
+    body.end_marking(body.frame.marking, template);
     let mut function = body.finish()?;
     if let Some(receiver) = receiver.filter(|it| function.types[it.value] != it.ty) {
         check_unboxing(&mut function, receiver.value);
@@ -299,6 +303,7 @@ impl<'a> Body<'a> {
 
     fn initialise_global(&mut self, global: GlobalId) {
         let binding = self.checker.items.binding_of(global);
+        self.mark_line(binding.name.span);
         let ty = self.checker.expected_global_type(global);
         let value = self.initial_value(binding.value, ty, Purpose::Variable(binding.name.symbol));
         self.checker.items.set_global_type(&mut self.checker.program, global, value.ty);

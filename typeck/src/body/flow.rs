@@ -4,6 +4,7 @@ use jmf_diagnostics::{Span, Symbol};
 use jmf_grammar::ast::ExprId;
 use jmf_ir::{Args, BlockId, Builder, ClassId, Term, ValueId};
 
+use super::debugging::Marking;
 use super::facts::{Fact, Facts};
 use super::{Body, Demand, Typed, Want};
 use crate::Checker;
@@ -23,6 +24,8 @@ pub(super) struct Frame {
     pub returns: Option<Join>,
     /// What encloses the current expression, innermost last.
     pub enclosing: Vec<Enclosing>,
+    /// Only in a build for a debugger.
+    pub marking: Option<Marking>,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +85,7 @@ impl Frame {
             result: None,
             returns: None,
             enclosing: Vec::new(),
+            marking: None,
         }
     }
 

@@ -29,6 +29,7 @@ impl Body<'_> {
     pub(super) fn while_loop(&mut self, condition: ExprId, body: ExprId, span: Span) -> Typed {
         let mut done = self.frame.fork();
         let rounds = self.begin_loop(span, None);
+        self.mark_round(span);
         done.absorb(self.condition(condition));
         self.loop_body(body, &mut done);
         self.frame.end_loop(rounds);
@@ -115,6 +116,7 @@ impl Body<'_> {
                 body.declare(variable.name, Typed::new(element.value, element.ty));
                 round(body, &mut done, element);
             });
+            body.mark_round(variable.name.span);
             body.advance(walk);
             body.frame.end_loop(rounds);
         });

@@ -15,6 +15,7 @@ mod constant_arguments;
 mod constants;
 mod conversions;
 mod creation;
+mod debugging;
 mod decisions;
 mod destructuring;
 mod entry;
@@ -163,6 +164,7 @@ impl Body<'_> {
     fn expr(&mut self, id: ExprId, want: Want) -> Typed {
         let span = self.exprs[id].span;
         self.mark(span);
+        self.mark_expression(id);
         let start = self.progress();
         let tolerates_null = self.checks_boundary && self.tolerates_null(id, want);
         let want = self.seen_want(want);
@@ -201,6 +203,7 @@ impl Body<'_> {
             }
             ExprKind::Send { receiver, name, type_args, args } => {
                 let (place, receiver) = (self.span(*receiver), self.expr(*receiver, Want::Any));
+                self.mark_line(name.span);
                 self.receiver_place = Some(place);
                 self.written_send(receiver, *name, type_args, args, want)
             }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use jmf_diagnostics::{Id, Span, Symbol};
 use jmf_grammar::ast::{Binding, ExprId, ExprKind, Name};
-use jmf_ir::{Applied, BlockId, ClassId, Constant, FieldId, KnownClass, Op, Value, ValueId};
+use jmf_ir::{Applied, BlockId, ClassId, Constant, FieldId, KnownClass, Marker, Op, Value, ValueId};
 use rustc_hash::FxHashMap;
 
 use super::facts::{Fact, PlaceId};
@@ -34,6 +34,8 @@ struct Local {
     depth: usize,
     home: Home,
     place: Option<PlaceId>,
+    /// Tells a debugger of each new value.
+    marker: Option<Marker>,
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +85,10 @@ impl Locals {
         if let Home::Constant(constant) = self.all[local].home { Some(constant) } else { None }
     }
 
+    pub fn is_in_cell(&self, local: usize) -> bool {
+        matches!(self.all[local].home, Home::Cell(..))
+    }
+
     fn push(&mut self, local: Local) {
         self.by_name.entry(local.name.symbol).or_default().push(self.all.len());
         self.all.push(local);
@@ -109,7 +115,9 @@ impl Body<'_> {
     pub(super) fn declare_self(&mut self, receiver: Typed) {
         let name = Name { symbol: "self".into(), span: Span::default() };
         let place = self.is_strict.then(|| self.places.local(name, receiver.ty, Stability::Constant));
+        let marker = self.mark_declaration(name, receiver.value, false);
         self.locals.push(Local {
+            marker,
             name,
             ty: receiver.ty,
             is_self: true,
@@ -152,7 +160,12 @@ impl Body<'_> {
             None if is_assigned => Home::Variable(self.new_variable(Some(name.symbol), initial)),
             None => Home::Value(value),
         };
+        let marker = match home {
+            Home::Cell(cell, _) => self.mark_declaration(name, cell, true),
+            _ => self.mark_declaration(name, value, false),
+        };
         self.locals.push(Local {
+            marker,
             name,
             ty,
             is_self: initial.is_self && !is_assigned,
@@ -167,7 +180,7 @@ impl Body<'_> {
         let place = self.follows(ty).then(|| self.places.local(name, ty, Stability::Constant));
         place.into_iter().for_each(|place| self.forget_place(place));
         let (depth, home) = (self.outer_frames.len(), Home::Constant(constant));
-        self.locals.push(Local { name, ty, is_self: false, depth, home, place });
+        self.locals.push(Local { name, ty, is_self: false, depth, home, place, marker: None });
     }
 
     pub(super) fn new_variable(&mut self, name: Option<Symbol>, initial: Typed) -> usize {
@@ -230,7 +243,10 @@ impl Body<'_> {
 
     pub(super) fn write_local(&mut self, local: usize, value: Typed) {
         match self.locals.all[local] {
-            Local { home: Home::Variable(slot), depth, .. } if depth == self.outer_frames.len() => {
+            Local { home: Home::Variable(slot), depth, marker, .. } if depth == self.outer_frames.len() => {
+                if let Some(marker) = marker {
+                    self.frame.code.emit(Op::Debug(marker), &[value.value], ClassId::NULL);
+                }
                 self.frame.assign(slot, value.value)
             }
             Local { home: Home::Cell(_, field), .. } => {
@@ -265,9 +281,11 @@ impl Body<'_> {
         if let ExprKind::Const(value) = self.exprs[binding.value].kind {
             return self.bind_constant(binding, value);
         }
+        self.mark_line(binding.name.span);
         let ty = binding.ty.map(|ty| self.written_type(ty));
         let value = self.initial_value(binding.value, ty, Purpose::Variable(binding.name.symbol));
         let is_self = value.is_self && binding.ty.is_none_or(|ty| self.is_written_self(ty));
+        self.mark_end_of_value(binding.value);
         self.declare_once(binding.name, Typed { is_self, ..value });
     }
 

@@ -1,7 +1,7 @@
 //! Copies a template's body for one list of type arguments: what each instruction becomes. `staging` follows the paths.
 
 use jmf_ir::{
-    Access, Applied, Args, Builder, ClassId, FieldId, FuncId, Function, Inst, Op, Origin, Selector, TemplateId,
+    Access, Applied, Args, Builder, ClassId, FieldId, FuncId, Function, Inst, Marker, Op, Origin, Selector, TemplateId,
     TypeList, Value, ValueId,
 };
 use jmf_mop::{Outcome, Unavailable};
@@ -157,6 +157,7 @@ impl Copier<'_> {
             Op::Apply(Applied::Metaclass(class)) => Op::Apply(Applied::Metaclass(self.class(class)?)),
             Op::Call(function) => Op::Call(self.function(function, TypeList::EMPTY)?),
             Op::Is(class) => Op::Is(self.value_type(class)?),
+            Op::Debug(Marker::Holds(local, class)) => Op::Debug(Marker::Holds(local, self.value_type(class)?)),
             Op::Make(ClassId::LIST) => op,
             Op::Make(class) => Op::Make(self.finished_class(class)?),
             Op::Pack(class) => Op::Pack(self.finished_class(class)?),

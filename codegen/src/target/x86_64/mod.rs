@@ -17,6 +17,7 @@ pub const TARGET: Target = Target {
     // Every routine takes its arguments in registers, where it and C agree.
     routine_convention: CallConv::Tail,
     c: CConvention { words: 6, float_results: 2, is_relayed: false },
+    frame_pointer: gimli::X86_64::RBP,
     add_stubs: stubs::add,
     tighten: tighten::function,
 };

@@ -31,6 +31,7 @@ pub unsafe fn resume_at(handler: usize, frame: usize, stack_pointer: usize, erro
     // SAFETY: the caller's promise.
     unsafe {
         asm!(
+            unwind_probe!("8@x1 8@x3"),
             "mov x29, x1", "mov sp, x2", "br x3",
             in("x0") error, in("x1") frame, in("x2") stack_pointer, in("x3") handler, in("x21") thread,
             options(noreturn),

@@ -28,6 +28,7 @@ pub unsafe fn resume_at(handler: usize, frame: usize, stack_pointer: usize, erro
     // SAFETY: the caller's promise.
     unsafe {
         asm!(
+            unwind_probe!("8@%rdi 8@%rcx"),
             "mov rbp, rdi", "mov rsp, rsi", "jmp rcx",
             in("rdi") frame, in("rsi") stack_pointer, in("rcx") handler, in("rax") error, in("r15") thread,
             options(noreturn),
