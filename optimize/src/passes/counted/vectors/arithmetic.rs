@@ -30,9 +30,6 @@ impl Flat<'_> {
             (FloatAdd | FloatSubtract | FloatMultiply | FloatDivide, &[a, b]) => {
                 graph.add(Node::Binary(prim, a, b), ClassId::FLOAT, ANY)
             }
-            (IntEqual, &[a, b]) if graph.as_int(b) == Some(0) => {
-                graph.mask(prim, *self.low_bits.get(&a).unwrap_or(&a), b)
-            }
             (IntEqual | FloatEqual | FloatLess | FloatLessEqual, &[a, b]) => graph.mask(prim, a, b),
             (BoolEqual, &[a, b]) => graph.mask(IntEqual, a, b),
             (IntLess, &[a, b]) => graph.less(a, b),
@@ -118,10 +115,8 @@ impl Flat<'_> {
             let count = self.graph.int(divisor.ilog2().into());
             return self.shift(Prim::ShiftRight, raised, count);
         }
-        let (low_bits, rest) = (self.bits(Prim::And, a, ones), self.bits(Prim::And, raised, ones));
-        let remainder = if raise == zero { rest } else { self.number(Prim::WrappingSubtract, rest, raise, None) };
-        self.low_bits.insert(remainder, low_bits);
-        Ok(remainder)
+        let rest = self.bits(Prim::And, raised, ones);
+        Ok(if raise == zero { rest } else { self.number(Prim::WrappingSubtract, rest, raise, None) })
     }
 
     /// Leaves the overflows of running sums to those, and makes doubts of the others.

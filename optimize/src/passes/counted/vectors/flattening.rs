@@ -23,8 +23,6 @@ pub(super) struct Flat<'a> {
     pub doubt: NodeId,
     /// The checks behind the doubts.
     pub checks: Vec<ValueId>,
-    /// For each remainder by a power of two, what is zero just if that is.
-    pub low_bits: FxHashMap<NodeId, NodeId>,
     /// Of the block at hand.
     pub mask: NodeId,
     nodes: FxHashMap<ValueId, NodeId>,
@@ -47,7 +45,6 @@ impl<'a> Flat<'a> {
             overflows: Vec::new(),
             doubt,
             checks: Vec::new(),
-            low_bits: FxHashMap::default(),
             mask,
             nodes: FxHashMap::default(),
         };
