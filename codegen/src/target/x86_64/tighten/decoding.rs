@@ -118,6 +118,13 @@ fn shorten(editor: &mut Editor, inst: &mut Inst) {
         Code::Or_rm64_imm32 | Code::Or_RAX_imm32 => (Code::Or_rm64_imm32, Code::Or_rm64_imm8),
         Code::Xor_rm64_imm32 | Code::Xor_RAX_imm32 => (Code::Xor_rm64_imm32, Code::Xor_rm64_imm8),
         Code::Cmp_rm64_imm32 | Code::Cmp_RAX_imm32 => (Code::Cmp_rm64_imm32, Code::Cmp_rm64_imm8),
+        // It will be encoded again in its new place, without any needless prefix, and must have that length by then.
+        _ if own_address(inst).is_some() => {
+            if let Some(same) = editor.rewritten(inst, new) {
+                *inst = same;
+            }
+            return;
+        }
         _ => return,
     };
     // The form for RAX alone would keep that register from being renamed.
