@@ -12,6 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::ssa::{self, Predecessors, Replacements};
 
 const CONS: Op = Op::Make(ClassId::LIST);
+/// Each version costs a pass over the blocks that use it, which for a long literal would take quadratic time.
+const MOST_VERSIONS: usize = 256;
 
 /// A loop that only moves the elements of one list onto another.
 struct Reversal {
@@ -148,6 +150,9 @@ impl<'a> Survey<'a> {
                 _ => return None,
             };
             versions.extend(earlier.into_iter().filter(|&list| !self.is_empty_list(list)));
+            if versions.len() > MOST_VERSIONS {
+                return None;
+            }
         }
         versions.iter().all(|&version| self.is_used_up(version, &versions, reversal)).then_some(versions)
     }
