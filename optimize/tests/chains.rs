@@ -47,8 +47,9 @@ fn a_chain_is_one_loop_that_calls_and_allocates_nothing() {
         let functions = loops_of(body);
         let [function] = &functions[..] else { panic!("{body} has loops in {} functions", functions.len()) };
         let loops = cfg::natural_loops(function);
-        assert_eq!(loops.len(), 1, "{body}");
-        for inst in loops[0].blocks.iter().flat_map(|&block| &function.blocks[block].insts) {
+        let has_unrolled_twin = body.contains("zip");
+        assert_eq!(loops.len(), 1 + usize::from(has_unrolled_twin), "{body}");
+        for inst in loops.iter().flat_map(|it| &it.blocks).flat_map(|&block| &function.blocks[block].insts) {
             let is_boxing = inst.op == Op::Convert && function.types[inst.result] == jmf_ir::ClassId::OBJ;
             let is_costly = matches!(inst.op, Op::Make(_) | Op::Call(_) | Op::Dispatch(_) | Op::Store(_));
             assert!(!is_boxing && !is_costly, "{body} has {:?} in its loop", inst.op);
